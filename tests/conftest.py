@@ -34,6 +34,13 @@ def shared_data():
 
 
 @pytest.fixture(scope="session")
+def releases():
+    """The folder with each release's interface and archives, beside the reference data."""
+    folder = SHARED_DATA.resolve().parent / "releases"
+    return folder if folder.is_dir() else lacking(f"the releases are not at {folder}")
+
+
+@pytest.fixture(scope="session")
 def program():
     """`program("chromium")` is the path of an outside program that the test needs."""
     return lambda name: shutil.which(name) or lacking(f"{name} is not installed")
@@ -62,7 +69,8 @@ def with_slurm(program):
 
 def pytest_collection_modifyitems(items):
     """Start the longest files first, so that parallel workers finish together."""
-    longest = ("test_demos.py", "test_installed.py", "test_real_stocks.py", "test_caching.py")
+    longest = ("test_demos.py", "test_installed.py", "test_releases.py", "test_real_stocks.py")
+    longest += ("test_caching.py",)
     items.sort(key=lambda item: (*longest, item.path.name).index(item.path.name))
 
 
