@@ -27,7 +27,7 @@ format: $(VENV)/.linters
 	$(BIN)/snakefmt Snakefile workflow
 
 docs: setup ## Rewrite the stock-file reference from the models
-	$(BIN)/python -m stockwright.config.reference > docs/stock-file.md
+	$(BIN)/python -m stockwright.plan.reference > docs/stock-file.md
 
 clean: ## Remove results and logs; downloads stay
 	rm -rf results logs .snakemake

@@ -21,15 +21,15 @@ import numpy as np
 import yaml
 from threadpoolctl import threadpool_limits
 
-from stockwright.assessed_stock import final_state, read_assessed_stock
-from stockwright.config.forecast import Forecast, Target
-from stockwright.config.reference_points import ReferencePoints
-from stockwright.forecast.assumptions import draw_assumptions
-from stockwright.forecast.short_term import follow, lead_in, short_term_forecast
-from stockwright.forecast.summaries import at_age_rows, summary_rows
-from stockwright.reference_points.estimation import RUNS, estimate_reference_points
-from stockwright.stock_status import point_values
-from stockwright.storage import read_json
+from stockwright.results.assessed_stock import final_state, read_assessed_stock
+from stockwright.results.stock_status import point_values
+from stockwright.results.storage import read_json
+from stockwright.stages.forecast.assumptions import draw_assumptions
+from stockwright.stages.forecast.settings import Forecast, Target
+from stockwright.stages.forecast.short_term import follow, lead_in, short_term_forecast
+from stockwright.stages.forecast.summaries import at_age_rows, summary_rows
+from stockwright.stages.reference_points.estimation import RUNS, estimate_reference_points
+from stockwright.stages.reference_points.settings import ReferencePoints
 
 T = TypeVar("T")
 HERE = Path(__file__).resolve().parent

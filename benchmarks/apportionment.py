@@ -17,14 +17,14 @@ import pandas as pd
 import yaml
 from threadpoolctl import threadpool_limits
 
-from stockwright.apportionment.apportion import apportion
-from stockwright.apportionment.density import SurveyResults
-from stockwright.apportionment.given import read_inputs
-from stockwright.config.apportionment import Apportionment
-from stockwright.config.setline import Setline
 from stockwright.inputs.reader import Table
-from stockwright.setline.sets import read_survey, usable_sets
-from stockwright.setline.survey import estimate_survey
+from stockwright.stages.apportionment.apportion import apportion
+from stockwright.stages.apportionment.density import SurveyResults
+from stockwright.stages.apportionment.given import read_inputs
+from stockwright.stages.apportionment.settings import Apportionment
+from stockwright.stages.setline.sets import read_survey, usable_sets
+from stockwright.stages.setline.settings import Setline
+from stockwright.stages.setline.survey import estimate_survey
 
 STOCK = Path(__file__).resolve().parent.parent / "config/stocks/halibut-iphc.yaml"
 TARGET_RATIO = 3

@@ -19,12 +19,12 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from stockwright.assessment.fitting import Fit, fit_stock
-from stockwright.assessment.reading import read_inputs
-from stockwright.assessment.summary import stock_summary
-from stockwright.config.assessment import Assessment
-from stockwright.plan.assessment_files import find_sources
 from stockwright.simulation.saithe import simulate, write_assessment_files
+from stockwright.stages.assessment.fitting import Fit, fit_stock
+from stockwright.stages.assessment.folder import find_sources
+from stockwright.stages.assessment.reading import read_inputs
+from stockwright.stages.assessment.settings import Assessment
+from stockwright.stages.assessment.summary import stock_summary
 
 ANNEX_MODEL = {
     "fbar": [4, 7],

@@ -12,9 +12,9 @@ import pandas as pd
 
 OURS = """
 import sys, time, pandas as pd
-from stockwright.combine import sampler
-from stockwright.combine.combination import combine
-from stockwright.config.combine import Combine
+from stockwright.stages.combine import sampler
+from stockwright.stages.combine.combination import combine
+from stockwright.stages.combine.settings import Combine
 tables = dict(list(pd.read_csv(sys.argv[1]).groupby("series")))
 sampler._pymc()
 imported = time.process_time()

@@ -22,10 +22,10 @@ import pyarrow as pa
 import pyarrow.csv
 from threadpoolctl import threadpool_limits
 
-from stockwright.config.cpue import Cpue
-from stockwright.cpue.coefficients import coefficients
-from stockwright.cpue.standardise import standardise
-from stockwright.cpue.tables import result_tables
+from stockwright.stages.cpue.coefficients import coefficients
+from stockwright.stages.cpue.settings import Cpue
+from stockwright.stages.cpue.standardise import standardise
+from stockwright.stages.cpue.tables import result_tables
 
 SNAKEFILE = Path(__file__).resolve().parent.parent / "workflow" / "Snakefile"
 TERMS = ["vessel", "year", "month", "area"]
@@ -51,10 +51,10 @@ print(time.process_time() - start)
 """
 LIBRARY = """
 import sys
-from stockwright.config.cpue import Cpue
-from stockwright.config.logbooks import Logbook
-from stockwright.cpue.standardise import standardise
-from stockwright.logbooks.cleaning import clean_logbook
+from stockwright.stages.cpue.settings import Cpue
+from stockwright.stages.logbooks.settings import Logbook
+from stockwright.stages.cpue.standardise import standardise
+from stockwright.stages.logbooks.cleaning import clean_logbook
 hauls = clean_logbook(Logbook(files=sys.argv[1], units={"catch": "kg", "effort": "h"})).hauls
 standardise(hauls, Cpue(logbook="x", terms=["vessel", "year", "month", "area"], min_years=3))
 """

@@ -4,9 +4,9 @@ from typing import get_args
 
 import numpy as np
 
-from stockwright.config.cpue import Cpue, Family
-from stockwright.cpue.standardise import standardise
 from stockwright.simulation.fleets import simulate_fleet
+from stockwright.stages.cpue.settings import Cpue, Family
+from stockwright.stages.cpue.standardise import standardise
 
 FLEETS = 250
 

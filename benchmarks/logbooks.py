@@ -16,11 +16,11 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from stockwright.config.logbooks import Logbook
-from stockwright.fleets import write_hauls
-from stockwright.logbooks.cleaning import clean_logbook
-from stockwright.logbooks.layout import read_logbook
-from stockwright.storage import write_table
+from stockwright.results.fleets import write_hauls
+from stockwright.results.storage import write_table
+from stockwright.stages.logbooks.cleaning import clean_logbook
+from stockwright.stages.logbooks.layout import read_logbook
+from stockwright.stages.logbooks.settings import Logbook
 
 
 def write_logbook(path: Path, rows: int, positions: bool) -> None:

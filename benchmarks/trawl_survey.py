@@ -17,9 +17,9 @@ import pandas as pd
 import pyarrow
 from threadpoolctl import threadpool_limits
 
-from stockwright.config.trawl import Trawl
-from stockwright.trawl.estimates import estimate_survey
-from stockwright.trawl.survey import read_survey
+from stockwright.stages.trawl.estimates import estimate_survey
+from stockwright.stages.trawl.settings import Trawl
+from stockwright.stages.trawl.survey import read_survey
 
 YEARS, STRATA, SWEPT_KM2, COMPARED = 25, 100, 0.025, 100_000
 

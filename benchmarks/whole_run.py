@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from stockwright.projects import bundled_stocks, create_project
+from stockwright.cli.projects import bundled_stocks, create_project
 
 EMPTY_WORKFLOW = """
 rule all:

@@ -5,10 +5,10 @@ import re
 import pytest
 
 from stockwright.cli.main import main
-from stockwright.config.loading import read_yaml
-from stockwright.config.logbooks import Logbook
-from stockwright.logbooks.cleaning import clean_logbook
+from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock_plan import load_stock
+from stockwright.stages.logbooks.cleaning import clean_logbook
+from stockwright.stages.logbooks.settings import Logbook
 
 HAULS = "vessel,date,catch,effort\n" + "".join(
     f"V{n % 3},{2010 + n % 4}-03-{1 + n % 28:02},{100 + n},{2 + n % 5}\n" for n in range(80)

@@ -15,13 +15,13 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from stockwright.config.stock import Stock
 from stockwright.documents.assembly import Sources, assemble
-from stockwright.documents.content import Content
-from stockwright.documents.tables import Table
-from stockwright.figures.style import band, single
+from stockwright.plan.stock import Stock
+from stockwright.presentation.plots.style import band, single
+from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.tables import Table
 from stockwright.results import Results, StepResults, slug
-from stockwright.storage import write_json, write_table
+from stockwright.results.storage import write_json, write_table
 
 HOSTILE = (
     "=1+1 <script>alert(1)</script> | $x$ # @fig-x {{< include x >}} {{ 7*7 }} "
@@ -113,7 +113,7 @@ class Sample:
 
 @pytest.fixture(scope="module")
 def sample(tmp_path_factory, repository):
-    name = "stockwright.documents.sections.sample"
+    name = "stockwright.stages.sample.section"
     module = types.ModuleType(name)
     module.__spec__, module.build = ModuleSpec(name, None), build_sample
     with pytest.MonkeyPatch.context() as patch:

@@ -4,10 +4,10 @@ import subprocess
 import pandas as pd
 import pytest
 
-from stockwright.config.stock import Stock
 from stockwright.documents.provenance import Provenance, commit
+from stockwright.plan.stock import Stock
 from stockwright.results import Results, StepResults
-from stockwright.storage import write_json
+from stockwright.results.storage import write_json
 
 
 def headings(source):

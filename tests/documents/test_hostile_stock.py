@@ -87,7 +87,7 @@ def test_snakemake_makes_its_own_report_with_the_documents_and_figures(run):
     [
         ("reports/sections/cpue.qmd", set()),
         ("reports/frame/colophon.qmd", set()),
-        ("workflow/stockwright/figures/cpue.py", {"draw_figures"}),
+        ("workflow/stockwright/stages/cpue/figures.py", {"draw_figures"}),
     ],
 )
 def test_a_changed_caption_or_figure_refits_nothing(run, repository, tmp_path, edited, rules):

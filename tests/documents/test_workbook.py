@@ -6,7 +6,7 @@ import pytest
 
 from stockwright.documents.workbook import write_workbook
 from stockwright.results import Results, StepResults
-from stockwright.storage import write_json, write_table
+from stockwright.results.storage import write_json, write_table
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from stockwright.errors import InputError
-from stockwright.inputs import checks
-from stockwright.inputs.joins import checked_join, match_codes
+from stockwright.inputs.screening import checks
+from stockwright.inputs.screening.joins import checked_join, match_codes
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 from stockwright.errors import InputError
 from stockwright.inputs import limits
-from stockwright.inputs.downloads import MIRROR, fetch
+from stockwright.inputs.files.downloads import MIRROR, fetch
 
 CONTENT = b"year,index,se_log\n2001,1.5,0.1\n2002,2.5,0.1\n"
 SHA256 = hashlib.sha256(CONTENT).hexdigest()

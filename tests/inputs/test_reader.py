@@ -7,9 +7,9 @@ import pytest
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
-from stockwright.inputs.fingerprints import row_fingerprints
 from stockwright.inputs.reader import mark, read_strict
 from stockwright.inputs.schema import Column, Format, Keep, Schema
+from stockwright.inputs.screening.fingerprints import row_fingerprints
 
 HAULS = """vessel,date,catch,effort,gear,depth,lat
 A,2019-01-31 18:00,10,60,OTB,150,64.9

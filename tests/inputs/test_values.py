@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from stockwright.errors import InputError
-from stockwright.inputs.units import convert
+from stockwright.inputs.cells.units import convert
 
 
 @pytest.fixture

@@ -8,11 +8,11 @@ import yaml
 from packaging.requirements import Requirement
 
 from stockwright import __version__
-from stockwright.config.loading import read_yaml
-from stockwright.config.reference import stock_file_reference
+from stockwright.cli.projects import bundled_stocks, create_project
 from stockwright.errors import InputError
+from stockwright.plan.loading import read_yaml
+from stockwright.plan.reference import stock_file_reference
 from stockwright.plan.resources import scaled
-from stockwright.projects import bundled_stocks, create_project
 
 CONDA_NAMES = {
     "matplotlib-base": "matplotlib",

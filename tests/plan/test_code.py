@@ -36,7 +36,7 @@ def test_planning_every_bundled_stock_loads_no_heavy_library(repository):
     program = (
         "import sys, stockwright.plan.documents\n"
         "from stockwright.plan.stock_plan import load_stock\n"
-        "from stockwright.projects import bundled_stocks\n"
+        "from stockwright.cli.projects import bundled_stocks\n"
         "assert all(load_stock(name).steps for name in bundled_stocks())\n"
         "print(*sys.modules)"
     )

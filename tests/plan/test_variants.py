@@ -1,9 +1,9 @@
 import pytest
 import yaml
 
-from stockwright.config.variants import overridden, variants_of
 from stockwright.errors import InputError, SettingError
 from stockwright.plan.stock_plan import load_stock
+from stockwright.plan.variants import overridden, variants_of
 
 STOCK = """
 logbooks:

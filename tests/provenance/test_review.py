@@ -105,7 +105,7 @@ def test_verify_reports_a_wrong_number_and_runs_no_archived_code(reviewed, stock
     code = (
         "Snakefile",
         "source/workflow/Snakefile",
-        "source/workflow/stockwright/jobs.py",
+        "source/workflow/stockwright/plan/jobs.py",
         "yaml.py",
     )
     changes = dict.fromkeys(code, lambda _: trap)

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from stockwright.storage import checksum
+from stockwright.results.storage import checksum
 
 pytestmark = pytest.mark.workflow
 

@@ -15,20 +15,20 @@ import zipfile
 import pandas as pd
 import pytest
 
-from stockwright.assessment.reading import read_inputs
-from stockwright.config.assessment import Assessment
-from stockwright.config.loading import read_yaml
-from stockwright.config.logbooks import Logbook
-from stockwright.config.stock import Stock
 from stockwright.config.tables import TableSpec
-from stockwright.config.trawl import Trawl
 from stockwright.errors import InputError, StockwrightError
-from stockwright.inputs.lowestoft import read_age_table
 from stockwright.inputs.profiling import profile_file
-from stockwright.logbooks.cleaning import clean_logbook
-from stockwright.plan.assessment_files import find_sources
+from stockwright.plan.loading import read_yaml
+from stockwright.plan.stock import Stock
 from stockwright.plan.stock_plan import plan_steps
-from stockwright.trawl.survey import read_survey
+from stockwright.stages.assessment.folder import find_sources
+from stockwright.stages.assessment.lowestoft import read_age_table
+from stockwright.stages.assessment.reading import read_inputs
+from stockwright.stages.assessment.settings import Assessment
+from stockwright.stages.logbooks.cleaning import clean_logbook
+from stockwright.stages.logbooks.settings import Logbook
+from stockwright.stages.trawl.settings import Trawl
+from stockwright.stages.trawl.survey import read_survey
 
 ROUNDS = int(os.environ.get("STOCKWRIGHT_FUZZ_ROUNDS", "1"))
 WORDS = [

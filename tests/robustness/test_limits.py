@@ -97,11 +97,11 @@ def test_an_input_past_a_limit_is_refused(case, reports):
 
 FIT = """
 import sys
-from stockwright.config.cpue import Cpue
-from stockwright.config.logbooks import Logbook
-from stockwright.cpue.standardise import standardise
+from stockwright.stages.cpue.settings import Cpue
+from stockwright.stages.logbooks.settings import Logbook
+from stockwright.stages.cpue.standardise import standardise
 from stockwright.errors import StockwrightError
-from stockwright.logbooks.cleaning import clean_logbook
+from stockwright.stages.logbooks.cleaning import clean_logbook
 
 try:
     hauls = clean_logbook(Logbook(files="hauls.csv")).hauls

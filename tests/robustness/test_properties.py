@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stockwright.apportionment.apportion import apportion
-from stockwright.apportionment.density import SurveyResults
-from stockwright.apportionment.given import read_inputs
-from stockwright.config.apportionment import Apportionment
-from stockwright.config.cpue import Cpue
-from stockwright.config.logbooks import Logbook
-from stockwright.config.setline import Setline
-from stockwright.cpue.standardise import standardise
-from stockwright.logbooks.cleaning import clean_logbook
-from stockwright.setline.sets import read_survey, usable_sets
-from stockwright.setline.survey import estimate_survey
+from stockwright.stages.apportionment.apportion import apportion
+from stockwright.stages.apportionment.density import SurveyResults
+from stockwright.stages.apportionment.given import read_inputs
+from stockwright.stages.apportionment.settings import Apportionment
+from stockwright.stages.cpue.settings import Cpue
+from stockwright.stages.cpue.standardise import standardise
+from stockwright.stages.logbooks.cleaning import clean_logbook
+from stockwright.stages.logbooks.settings import Logbook
+from stockwright.stages.setline.sets import read_survey, usable_sets
+from stockwright.stages.setline.settings import Setline
+from stockwright.stages.setline.survey import estimate_survey
 
 SEEDS = range(3)
 

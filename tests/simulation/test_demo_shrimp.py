@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 import yaml
 
-from stockwright.config.stock import Stock
-from stockwright.cpue.standardise import standardise
-from stockwright.cpue.tables import result_tables
-from stockwright.logbooks.cleaning import clean_logbook
+from stockwright.plan.stock import Stock
 from stockwright.simulation.demo_shrimp import simulate, write
+from stockwright.stages.cpue.standardise import standardise
+from stockwright.stages.cpue.tables import result_tables
+from stockwright.stages.logbooks.cleaning import clean_logbook
 
 
 def test_the_files_are_the_simulators(repository, tmp_path):

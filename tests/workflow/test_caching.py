@@ -103,9 +103,9 @@ def test_a_changed_input_even_with_its_old_size_and_time(cached):
 @pytest.mark.parametrize(
     ("file", "expected"),
     [
-        ("workflow/stockwright/combine/sampler.py", COMBINED),
+        ("workflow/stockwright/stages/combine/sampler.py", COMBINED),
         ("workflow/stockwright/laplace/banded.py", set()),
-        ("workflow/stockwright/figures/logbooks.py", DOCUMENT | {"figures/logbooks"}),
+        ("workflow/stockwright/stages/logbooks/figures.py", DOCUMENT | {"figures/logbooks"}),
         ("reports/sections/cpue.qmd", DOCUMENT),
     ],
 )

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 import yaml
 
-from stockwright.projects import bundled_stocks
+from stockwright.cli.projects import bundled_stocks
 from stockwright.provenance.runs import read_run
 
 pytestmark = pytest.mark.workflow

@@ -4,7 +4,7 @@ from pathlib import Path
 from stockwright.errors import StockwrightError
 from stockwright.plan.flow import Flow
 from stockwright.plan.resources import scaled
-from stockwright.recovery import start_run
+from stockwright.plan.recovery import start_run
 
 WORKFLOW_FOLDER = Path(str(workflow.current_basedir)).parent
 ENVIRONMENT = str(WORKFLOW_FOLDER.parent / "environment.yml")

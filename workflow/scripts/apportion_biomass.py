@@ -1,11 +1,11 @@
 """The survey's WPUE to shares, biomass and yield by area."""
 
-from stockwright.apportionment.apportion import apportion
-from stockwright.apportionment.density import SurveyResults
-from stockwright.apportionment.given import read_inputs
-from stockwright.config.apportionment import Apportionment
-from stockwright.jobs import Job, run
-from stockwright.storage import read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_result
+from stockwright.stages.apportionment.apportion import apportion
+from stockwright.stages.apportionment.density import SurveyResults
+from stockwright.stages.apportionment.given import read_inputs
+from stockwright.stages.apportionment.settings import Apportionment
 
 
 def main(job: Job) -> None:

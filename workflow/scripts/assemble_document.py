@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from stockwright.config.stock import Stock
 from stockwright.documents.assembly import Sources, assemble
-from stockwright.jobs import Job, run
 from stockwright.locations import ROOT
+from stockwright.plan.jobs import Job, run
+from stockwright.plan.stock import Stock
 from stockwright.results import Results
 
 

@@ -1,10 +1,10 @@
 """Clean one logbook."""
 
-from stockwright.config.logbooks import ColumnKind, Logbook
-from stockwright.fleets import write_hauls
-from stockwright.jobs import Job, run
-from stockwright.logbooks.cleaning import clean_logbook
-from stockwright.memory import reuse_freed_memory
+from stockwright.plan.jobs import Job, run
+from stockwright.plan.memory import reuse_freed_memory
+from stockwright.results.fleets import write_hauls
+from stockwright.stages.logbooks.cleaning import clean_logbook
+from stockwright.stages.logbooks.settings import ColumnKind, Logbook
 
 
 def main(job: Job) -> None:

@@ -1,10 +1,10 @@
 """Combine series into one index by MCMC."""
 
-from stockwright.combine.combination import combine
-from stockwright.combine.sampler import write_posterior
-from stockwright.config.combine import Combine
-from stockwright.index_table import read_series
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
+from stockwright.results.index_table import read_series
+from stockwright.stages.combine.combination import combine
+from stockwright.stages.combine.sampler import write_posterior
+from stockwright.stages.combine.settings import Combine
 
 
 def main(job: Job) -> None:

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from stockwright.config.predation import PredatorBiomass
 from stockwright.config.tables import TableSpec
-from stockwright.jobs import Job, run
-from stockwright.predation import comparison
-from stockwright.predation.yearly_tables import assessed_biomass, read_catch
-from stockwright.storage import read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_result
+from stockwright.stages.predation import comparison
+from stockwright.stages.predation.settings import PredatorBiomass
+from stockwright.stages.predation.yearly_tables import assessed_biomass, read_catch
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
-from stockwright.jobs import Job, run
-from stockwright.sensitivity.comparison import compare_variants
-from stockwright.vessel_names import blanked, restricted_vessels
+from stockwright.plan.jobs import Job, run
+from stockwright.results.vessel_names import blanked, restricted_vessels
+from stockwright.stages.sensitivity.comparison import compare_variants
 
 
 def main(job: Job) -> None:

@@ -1,10 +1,10 @@
 """One-step-ahead residuals, and the peels and leave-one-out runs gathered into tables."""
 
-from stockwright.assessment.comparison import gather, mohn_rho, rho_notes
-from stockwright.assessment.residuals import residual_table, residual_tests
-from stockwright.assessment.saved import SavedFit
-from stockwright.jobs import Job, run
-from stockwright.storage import read_json, read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_json, read_result
+from stockwright.stages.assessment.comparison import gather, mohn_rho, rho_notes
+from stockwright.stages.assessment.residuals import residual_table, residual_tests
+from stockwright.stages.assessment.saved import SavedFit
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Fetch a file that a stock file names by address and checksum."""
 
-from stockwright.inputs.downloads import fetch
-from stockwright.jobs import Job, run
+from stockwright.inputs.files.downloads import fetch
+from stockwright.plan.jobs import Job, run
 
 
 def main(job: Job) -> None:

@@ -2,8 +2,8 @@
 
 import json
 
-from stockwright.figures.drawing import draw_section
-from stockwright.jobs import Job, run
+from stockwright.documents.drawing import draw_section
+from stockwright.plan.jobs import Job, run
 from stockwright.results import Results
 
 

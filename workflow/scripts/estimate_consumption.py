@@ -1,18 +1,18 @@
 """From stomachs and a survey to daily and annual consumption."""
 
-from stockwright.config.predation import Predation
-from stockwright.jobs import Job, run
-from stockwright.predation.annual import (
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_result
+from stockwright.stages.predation.annual import (
     annual_consumption,
     consumption_table,
     scale_to_assessment,
     scaling_notes,
 )
-from stockwright.predation.consumption import daily_consumption
-from stockwright.predation.predator import TOW_LABELS, surveyed_predator
-from stockwright.predation.stomachs import read_stomachs
-from stockwright.predation.yearly_tables import assessed_biomass
-from stockwright.storage import read_result
+from stockwright.stages.predation.consumption import daily_consumption
+from stockwright.stages.predation.predator import TOW_LABELS, surveyed_predator
+from stockwright.stages.predation.settings import Predation
+from stockwright.stages.predation.stomachs import read_stomachs
+from stockwright.stages.predation.yearly_tables import assessed_biomass
 
 
 def main(job: Job) -> None:

@@ -1,11 +1,11 @@
 """Reference points, given or from EqSim, and the stock's status against them."""
 
-from stockwright.assessed_stock import read_assessed_stock
-from stockwright.config.reference_points import ReferencePoints
-from stockwright.jobs import Job, run
-from stockwright.reference_points.estimation import estimate_reference_points
-from stockwright.stock_status import point_values, stock_status
-from stockwright.storage import read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.assessed_stock import read_assessed_stock
+from stockwright.results.stock_status import point_values, stock_status
+from stockwright.results.storage import read_result
+from stockwright.stages.reference_points.estimation import estimate_reference_points
+from stockwright.stages.reference_points.settings import ReferencePoints
 
 
 def main(job: Job) -> None:

@@ -1,11 +1,11 @@
 """From a survey's tows to biomass, abundance and the index at age."""
 
-from stockwright.config.trawl import Trawl
-from stockwright.jobs import Job, run
-from stockwright.trawl.ages import index_at_age
-from stockwright.trawl.estimates import estimate_survey
-from stockwright.trawl.outlines import stratum_outlines
-from stockwright.trawl.survey import read_survey
+from stockwright.plan.jobs import Job, run
+from stockwright.stages.trawl.ages import index_at_age
+from stockwright.stages.trawl.estimates import estimate_survey
+from stockwright.stages.trawl.outlines import stratum_outlines
+from stockwright.stages.trawl.settings import Trawl
+from stockwright.stages.trawl.survey import read_survey
 
 
 def main(job: Job) -> None:

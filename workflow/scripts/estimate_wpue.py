@@ -1,10 +1,10 @@
 """Setline sets to WPUE by area and year, with its adjustments and resamples."""
 
-from stockwright.config.setline import Setline
-from stockwright.jobs import Job, run
-from stockwright.setline.sets import read_survey, usable_sets
-from stockwright.setline.survey import estimate_survey
-from stockwright.storage import read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_result
+from stockwright.stages.setline.sets import read_survey, usable_sets
+from stockwright.stages.setline.settings import Setline
+from stockwright.stages.setline.survey import estimate_survey
 
 
 def main(job: Job) -> None:

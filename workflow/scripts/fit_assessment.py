@@ -1,14 +1,19 @@
 """Fit the state-space assessment. A fit that has not converged writes nothing."""
 
-from stockwright.assessment import tables
-from stockwright.assessment.checks import check_fit, fit_notes, fit_record, require_convergence
-from stockwright.assessment.fitting import fit_stock
-from stockwright.assessment.reading import read_inputs
-from stockwright.assessment.saved import SavedFit
-from stockwright.assessment.summary import stock_summary
-from stockwright.config.assessment import Sources, Units
-from stockwright.index_table import read_series
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
+from stockwright.results.index_table import read_series
+from stockwright.stages.assessment import tables
+from stockwright.stages.assessment.checks import (
+    check_fit,
+    fit_notes,
+    fit_record,
+    require_convergence,
+)
+from stockwright.stages.assessment.fitting import fit_stock
+from stockwright.stages.assessment.reading import read_inputs
+from stockwright.stages.assessment.saved import SavedFit
+from stockwright.stages.assessment.settings import Sources, Units
+from stockwright.stages.assessment.summary import stock_summary
 
 
 def main(job: Job) -> None:

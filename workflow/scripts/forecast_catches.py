@@ -1,11 +1,11 @@
 """The short-term forecast, its catch scenarios and the advice."""
 
-from stockwright.assessed_stock import final_state, read_assessed_stock
-from stockwright.config.forecast import Forecast
-from stockwright.forecast.short_term import short_term_forecast
-from stockwright.jobs import Job, run
-from stockwright.stock_status import point_values
-from stockwright.storage import read_json, read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.assessed_stock import final_state, read_assessed_stock
+from stockwright.results.stock_status import point_values
+from stockwright.results.storage import read_json, read_result
+from stockwright.stages.forecast.settings import Forecast
+from stockwright.stages.forecast.short_term import short_term_forecast
 
 
 def main(job: Job) -> None:

@@ -1,10 +1,10 @@
 """Sum hauls into the cells of a map."""
 
-from stockwright.config.maps import Maps
-from stockwright.fleets import read_fleets
-from stockwright.jobs import Job, run
-from stockwright.maps.gridding import HAUL_COLUMNS, cell_polygons, grid_hauls
-from stockwright.storage import replacing
+from stockwright.plan.jobs import Job, run
+from stockwright.results.fleets import read_fleets
+from stockwright.results.storage import replacing
+from stockwright.stages.maps.gridding import HAUL_COLUMNS, cell_polygons, grid_hauls
+from stockwright.stages.maps.settings import Maps
 
 
 def main(job: Job) -> None:

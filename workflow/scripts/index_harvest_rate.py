@@ -1,10 +1,10 @@
 """Divide the catch by an index of biomass."""
 
-from stockwright.config.harvest_rate import HarvestRate
-from stockwright.harvest_rate.catch import choose_area, read_catch
-from stockwright.harvest_rate.index import harvest_rate
-from stockwright.index_table import read_series
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
+from stockwright.results.index_table import read_series
+from stockwright.stages.harvest_rate.catch import choose_area, read_catch
+from stockwright.stages.harvest_rate.index import harvest_rate
+from stockwright.stages.harvest_rate.settings import HarvestRate
 
 
 def main(job: Job) -> None:

@@ -1,10 +1,10 @@
 """Refit without one index, or without each in turn. A failure is a result."""
 
-from stockwright.assessment.comparison import failure_notes
-from stockwright.assessment.refits import leave_out
-from stockwright.assessment.saved import SavedFit
-from stockwright.jobs import Job, run
-from stockwright.storage import read_json
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_json
+from stockwright.stages.assessment.comparison import failure_notes
+from stockwright.stages.assessment.refits import leave_out
+from stockwright.stages.assessment.saved import SavedFit
 
 
 def main(job: Job) -> None:

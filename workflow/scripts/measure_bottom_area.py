@@ -1,8 +1,8 @@
 """Polygons and a bathymetry grid to each area's habitat."""
 
-from stockwright.apportionment.bottom import measure_bottom
-from stockwright.config.apportionment import ComputedBottomArea
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
+from stockwright.stages.apportionment.bottom import measure_bottom
+from stockwright.stages.apportionment.settings import ComputedBottomArea
 
 
 def main(job: Job) -> None:

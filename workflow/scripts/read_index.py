@@ -1,8 +1,8 @@
 """Check a supplied series and write it as an index table."""
 
-from stockwright.config.indices import SuppliedIndex
-from stockwright.indices.supplied import read_supplied
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
+from stockwright.stages.indices.settings import SuppliedIndex
+from stockwright.stages.indices.supplied import read_supplied
 
 
 def main(job: Job) -> None:

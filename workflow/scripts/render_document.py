@@ -1,7 +1,7 @@
 """Render one document in one format."""
 
 from stockwright.documents.rendering import render
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,10 +1,10 @@
 """Refit the assessment to data simulated from its own fit."""
 
-from stockwright.assessment.comparison import self_test_notes, self_test_scores
-from stockwright.assessment.refits import self_test
-from stockwright.assessment.saved import SavedFit
-from stockwright.jobs import Job, run
-from stockwright.storage import read_json, read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_json, read_result
+from stockwright.stages.assessment.comparison import self_test_notes, self_test_scores
+from stockwright.stages.assessment.refits import self_test
+from stockwright.stages.assessment.saved import SavedFit
 
 
 def main(job: Job) -> None:

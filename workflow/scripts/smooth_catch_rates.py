@@ -2,12 +2,12 @@
 
 from dataclasses import asdict
 
-from stockwright.config.overlap import Overlap
-from stockwright.jobs import Job, run
-from stockwright.overlap.areas import areas_fished, overlap_by_year, published
-from stockwright.overlap.catch_rates import catch_rates
-from stockwright.overlap.surfaces import smooth
-from stockwright.storage import read_json, read_result
+from stockwright.plan.jobs import Job, run
+from stockwright.results.storage import read_json, read_result
+from stockwright.stages.overlap.areas import areas_fished, overlap_by_year, published
+from stockwright.stages.overlap.catch_rates import catch_rates
+from stockwright.stages.overlap.settings import Overlap
+from stockwright.stages.overlap.surfaces import smooth
 
 
 def main(job: Job) -> None:

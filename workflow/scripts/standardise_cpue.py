@@ -1,13 +1,13 @@
 """Fit a model to a logbook's catch rates, and write the index and the model's diagnostics."""
 
-from stockwright.config.cpue import Cpue
-from stockwright.cpue.logbook_files import read_hauls, under_codes
-from stockwright.cpue.standardise import standardise
-from stockwright.cpue.tables import fit_summary, result_tables
-from stockwright.fleets import write_hauls
-from stockwright.jobs import Job, run
-from stockwright.memory import reuse_freed_memory
-from stockwright.storage import read_json
+from stockwright.plan.jobs import Job, run
+from stockwright.plan.memory import reuse_freed_memory
+from stockwright.results.fleets import write_hauls
+from stockwright.results.storage import read_json
+from stockwright.stages.cpue.logbook_files import read_hauls, under_codes
+from stockwright.stages.cpue.settings import Cpue
+from stockwright.stages.cpue.standardise import standardise
+from stockwright.stages.cpue.tables import fit_summary, result_tables
 
 
 def main(job: Job) -> None:

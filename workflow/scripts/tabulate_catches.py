@@ -1,9 +1,9 @@
 """Tabulate catch against the TAC, and raise effort to the official catch."""
 
-from stockwright.catches.tables import HAUL_COLUMNS, catch_tables
-from stockwright.config.catches import Catches
-from stockwright.fleets import read_fleets
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
+from stockwright.results.fleets import read_fleets
+from stockwright.stages.catches.settings import Catches
+from stockwright.stages.catches.tables import HAUL_COLUMNS, catch_tables
 
 
 def main(job: Job) -> None:

@@ -1,8 +1,8 @@
 """Link the documents of all stocks from one page."""
 
 from stockwright.documents.index_page import write_index_page
-from stockwright.jobs import Job, run
 from stockwright.locations import ROOT
+from stockwright.plan.jobs import Job, run
 
 
 def main(job: Job) -> None:

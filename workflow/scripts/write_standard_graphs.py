@@ -2,11 +2,11 @@
 
 import json
 
-from stockwright.config.stock import Stock
 from stockwright.documents.standard_graphs import standard_graphs_xml
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
+from stockwright.plan.stock import Stock
 from stockwright.results import Results
-from stockwright.storage import replacing
+from stockwright.results.storage import replacing
 
 
 def main(job: Job) -> None:

@@ -3,7 +3,7 @@
 import json
 
 from stockwright.documents.workbook import write_workbook
-from stockwright.jobs import Job, run
+from stockwright.plan.jobs import Job, run
 from stockwright.results import Results
 
 

@@ -4,11 +4,11 @@ import argparse
 import contextlib
 from pathlib import Path
 
-from stockwright.config.loading import read_yaml
 from stockwright.config.project import Project
 from stockwright.errors import InputError
 from stockwright.plan.checking import Finding, check_stock
 from stockwright.plan.flow import PROJECT_FILE
+from stockwright.plan.loading import read_yaml
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

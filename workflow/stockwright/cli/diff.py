@@ -5,7 +5,7 @@ from pathlib import Path
 
 from stockwright.provenance.changes import as_text, changes
 from stockwright.provenance.runs import read_run
-from stockwright.storage import replacing
+from stockwright.results.storage import replacing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

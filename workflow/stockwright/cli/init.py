@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from stockwright.projects import bundled_stocks, create_project
+from stockwright.cli.projects import bundled_stocks, create_project
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 
 from stockwright.config.base import field_descriptions
-from stockwright.config.loading import YamlFile
 from stockwright.config.tables import TableSpec
 from stockwright.inputs import formats
+from stockwright.inputs.files.source import header_key
 from stockwright.inputs.profiling import (
     UNIT_CHOICES,
     Profile,
@@ -19,7 +19,7 @@ from stockwright.inputs.profiling import (
     proposed_unit,
 )
 from stockwright.inputs.schema import Format
-from stockwright.inputs.source import header_key
+from stockwright.plan.loading import YamlFile
 
 _OPTIONS = ("sheet", "header_line", "encoding", "delimiter", "decimal", "date_order")
 _UNIT_REMINDERS = {

@@ -4,15 +4,15 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.config.stock import Stock
-from stockwright.documents import point_tables
-from stockwright.documents.content import Content
-from stockwright.documents.numbers import amount, ices, year
-from stockwright.documents.scenario_tables import forecast_values, weight
 from stockwright.documents.stock_history import assessment_year, mohn_rho, stock_history
-from stockwright.documents.tables import Table, pairs, table_of
-from stockwright.documents.wording import listed
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text import point_tables
+from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.numbers import amount, ices, year
+from stockwright.presentation.text.tables import Table, pairs, table_of
+from stockwright.presentation.text.wording import listed
 from stockwright.results import Results
+from stockwright.stages.forecast.scenario_tables import forecast_values, weight
 
 _RECRUITMENT = {
     "random_walk": "Random walk",

@@ -10,8 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from stockwright.config.documents import KIND_NAMES
-from stockwright.config.stock import Stock
-from stockwright.documents.markdown import Markdown, escape, one_line, sheltered
 from stockwright.documents.prose import Prose
 from stockwright.documents.provenance import Provenance, commit
 from stockwright.documents.quotes import Quotes
@@ -21,7 +19,6 @@ from stockwright.documents.references import (
     reference_problems,
     referred_onwards,
 )
-from stockwright.documents.tables import Table
 from stockwright.documents.templates import (
     Floats,
     WrittenSection,
@@ -32,8 +29,11 @@ from stockwright.documents.templates import (
 )
 from stockwright.documents.word import write_reference_document
 from stockwright.errors import InputError
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text.markdown import Markdown, escape, one_line, sheltered
+from stockwright.presentation.text.tables import Table
 from stockwright.results import Results
-from stockwright.storage import write_json
+from stockwright.results.storage import write_json
 
 MANAGERS_FIRST = (
     *("forecast", "apportionment", "assessment", "reference_points", "combine", "harvest_rate"),
@@ -63,7 +63,7 @@ def assemble(kind: str, sources: Sources, folder: Path) -> Path:
     sections = [
         write_section(name, results, stock, reports)
         for name in results.sections
-        if find_spec(f"stockwright.documents.sections.{name}")
+        if find_spec(f"stockwright.stages.{name}.section")
     ]
     named = {f"{s.name}.{key}": text for s in sections for key, text in s.quotes.items()}
     quotes = Quotes(results, named)
@@ -168,7 +168,7 @@ def _copy_figures(
         (folder / path).parent.mkdir(exist_ok=True)
         source = images.get(path) or figures.get(section, Path(section)) / name
         if not source.is_file():
-            raise ValueError(f"a template shows {path}, which stockwright.figures did not draw")
+            raise ValueError(f"a template shows {path}, which its stage's figures.py did not draw")
         shutil.copyfile(source, folder / path)
 
 

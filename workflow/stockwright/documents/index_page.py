@@ -8,10 +8,10 @@ from typing import Any
 from urllib.parse import quote
 
 from stockwright.config.documents import KIND_NAMES
-from stockwright.documents.markdown import Markdown
 from stockwright.documents.rendering import render
 from stockwright.documents.templates import environment, tidy
-from stockwright.storage import read_json
+from stockwright.presentation.text.markdown import Markdown
+from stockwright.results.storage import read_json
 
 _FORMATS = {"html": "HTML", "pdf": "PDF", "docx": "Word"}
 _EXPORTS = {"tables.xlsx": "Workbook", "standard_graphs.xml": "Standard Graphs XML"}

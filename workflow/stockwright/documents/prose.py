@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
-from stockwright.documents.markdown import Markdown, escape
 from stockwright.documents.quotes import Quotes
 from stockwright.errors import InputError, suggestion
+from stockwright.presentation.text.markdown import Markdown, escape
 from stockwright.results import slug
 
 FRAME_SLOTS = (

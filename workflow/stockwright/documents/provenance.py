@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from stockwright.config.files import DOWNLOADS
-from stockwright.notes import Level
 from stockwright.results import Results
+from stockwright.results.notes import Level
 
 WITHHELD = "(withheld)"
 

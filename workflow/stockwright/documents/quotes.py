@@ -11,9 +11,9 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.documents import numbers
-from stockwright.documents.tables import cell
 from stockwright.errors import InputError, suggestion
+from stockwright.presentation.text import numbers
+from stockwright.presentation.text.tables import cell
 from stockwright.results import Results
 
 ROUNDINGS: dict[str, Callable[..., str]] = {

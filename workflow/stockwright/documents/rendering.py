@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stockwright.documents.pandoc import pandoc_path, run_program
 from stockwright.errors import StockwrightError
-from stockwright.storage import replacing
+from stockwright.results.storage import replacing
 
 log = logging.getLogger("stockwright")
 

@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from stockwright.config.stock import Stock
-from stockwright.documents.markdown import one_line
-from stockwright.documents.numbers import is_missing
 from stockwright.documents.stock_history import assessment_year, mohn_rho, stock_history
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text.markdown import one_line
+from stockwright.presentation.text.numbers import is_missing
 from stockwright.results import Results
-from stockwright.stock_status import point_values
+from stockwright.results.stock_status import point_values
 
 _SERIES = {
     "recruitment": "Recruitment",

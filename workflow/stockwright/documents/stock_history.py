@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from stockwright.config.stock import Stock
+from stockwright.plan.stock import Stock
 from stockwright.results import Results
 
 

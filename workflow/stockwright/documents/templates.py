@@ -11,11 +11,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.ext import Extension
 
-from stockwright.config.stock import Stock
-from stockwright.documents import numbers, wording
-from stockwright.documents.content import Content
-from stockwright.documents.markdown import Markdown, attribute, escape, markdown
-from stockwright.documents.tables import Table, cell, pairs, table_markdown, table_of
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text import numbers, wording
+from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.markdown import Markdown, attribute, escape, markdown
+from stockwright.presentation.text.tables import Table, cell, pairs, table_markdown, table_of
 from stockwright.results import Results, slug
 
 _FORMATS: tuple[Callable[..., str], ...] = (
@@ -45,7 +45,7 @@ class Floats:
     def figure(
         self, name: str, *, alt: str, section: str | None = None, caller: Callable[[], str]
     ) -> Markdown:
-        """The figure that stockwright.figures.<section> yields under this name."""
+        """The figure that the stage's figures.py yields under this name."""
         path = f"figures/{section or self.section}/{slug(name)}.png"
         label = self._label("fig", name, section)
         attributes = f'#{label} width=90% fig-alt="{attribute(alt)}"'
@@ -118,7 +118,7 @@ def fill_blocks(
 
 
 def write_section(section: str, results: Results, stock: Stock, reports: Path) -> WrittenSection:
-    module = import_module(f"stockwright.documents.sections.{section}")
+    module = import_module(f"stockwright.stages.{section}.section")
     content: Content = module.build(results, stock)
     parts = fill_blocks(reports, f"sections/{section}.qmd", section, content.values)
     return WrittenSection(section, content.title, parts, content.quotes)

@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
-from stockwright.documents.numbers import is_missing
 from stockwright.documents.provenance import Provenance
 from stockwright.documents.quotes import flattened
+from stockwright.presentation.text.numbers import is_missing
 from stockwright.results import Results
-from stockwright.storage import replacing
+from stockwright.results.storage import replacing
 
 MAX_ROWS = 200_000
 """A longer table is listed in the contents, and left in its own file."""

@@ -18,7 +18,7 @@ from stockwright.config.geo import Bathymetry, Box
 from stockwright.errors import InputError
 from stockwright.geo.grids import Grid, Values, open_grid
 from stockwright.geo.polygons import NUDGE_DEGREES, box_shape, signed_longitude, to_lonlat
-from stockwright.notes import Note
+from stockwright.results.notes import Note
 
 KM2_PER_NMI2 = 1.852**2
 WINDOW = 512

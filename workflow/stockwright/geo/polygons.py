@@ -21,7 +21,7 @@ from shapely.geometry.base import BaseGeometry
 
 from stockwright.config.geo import SIDECARS, Box, Polygons
 from stockwright.errors import InputError, suggestion
-from stockwright.notes import Note
+from stockwright.results.notes import Note
 
 NUDGE_DEGREES = 1e-5
 """About a metre. A point on a shared boundary belongs to the area north or east of it."""

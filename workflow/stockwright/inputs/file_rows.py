@@ -11,15 +11,15 @@ from pandas.api.types import union_categoricals
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
-from stockwright.inputs.codes import as_text, recoded
+from stockwright.inputs.cells.codes import as_text, recoded
+from stockwright.inputs.cells.parsing import FileParser
+from stockwright.inputs.files.opening import frame_source, open_source
+from stockwright.inputs.files.source import FOOTNOTE, WRONG_WIDTH, Source
+from stockwright.inputs.files.text import GUESSED_ENCODING, zip_members
 from stockwright.inputs.layout import Field, locate, unread_positions
-from stockwright.inputs.opening import frame_source, open_source
-from stockwright.inputs.parsing import FileParser
 from stockwright.inputs.schema import Format
-from stockwright.inputs.source import FOOTNOTE, WRONG_WIDTH, Source
-from stockwright.inputs.stray_rows import stray_rows
-from stockwright.inputs.text import GUESSED_ENCODING, zip_members
-from stockwright.notes import Note
+from stockwright.inputs.screening.stray_rows import stray_rows
+from stockwright.results.notes import Note
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from stockwright.config.tables import Condition, Elapsed, TableSpec
 from stockwright.errors import InputError, suggestion
+from stockwright.inputs.files.source import Source, header_key
 from stockwright.inputs.schema import Column, Format, Schema
-from stockwright.inputs.source import Source, header_key
 
 OWN_COLUMNS = ("file", "line", "problem")
 FROM_DATE = ("year", "month")

@@ -10,12 +10,12 @@ import pandas as pd
 from stockwright.config.corrections import Correction
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
-from stockwright.inputs.checks import is_sentinel, unit_jumps
-from stockwright.inputs.corrections import correction_factors
+from stockwright.inputs.cells.units import convert
 from stockwright.inputs.reader import Table, read_strict
 from stockwright.inputs.schema import Column, Schema
-from stockwright.inputs.units import convert
-from stockwright.notes import Note
+from stockwright.inputs.screening.checks import is_sentinel, unit_jumps
+from stockwright.inputs.screening.corrections import correction_factors
+from stockwright.results.notes import Note
 
 TOTAL = "total"
 CHECK_COLUMNS = ["year", "area", "nation", "against", "supplied_t", "summed_t", "adds_up"]

@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from stockwright.config.tables import TableSpec
-from stockwright.inputs.codes import read_codes
-from stockwright.inputs.dates import read_dates
-from stockwright.inputs.numbers import (
+from stockwright.inputs.cells.codes import read_codes
+from stockwright.inputs.cells.dates import read_dates
+from stockwright.inputs.cells.numbers import (
     NO_VALUE,
     AmbiguousError,
     Decimal,
@@ -19,10 +19,10 @@ from stockwright.inputs.numbers import (
     degrees,
     read_numbers,
 )
-from stockwright.inputs.opening import open_source
-from stockwright.inputs.parsing import file_decimal
-from stockwright.inputs.source import Source, header_key
-from stockwright.inputs.units import unit_in_header
+from stockwright.inputs.cells.parsing import file_decimal
+from stockwright.inputs.cells.units import unit_in_header
+from stockwright.inputs.files.opening import open_source
+from stockwright.inputs.files.source import Source, header_key
 
 # Our name: the kind of column it must be, and words in its header, the surest first.
 _CLUES = {

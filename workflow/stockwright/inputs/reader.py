@@ -13,16 +13,16 @@ import pandas as pd
 
 from stockwright.config.tables import Condition, TableSpec
 from stockwright.errors import InputError, suggestion
-from stockwright.inputs import units
-from stockwright.inputs.codes import in_one_case, without_padding
+from stockwright.inputs.cells import units
+from stockwright.inputs.cells.codes import in_one_case, without_padding
 from stockwright.inputs.file_rows import FileRows, mark, pieces, read_file, stacked
+from stockwright.inputs.files.source import FOOTNOTE
 from stockwright.inputs.layout import FROM_DATE, Field, misspelt_names, plan_fields, preset_of
 from stockwright.inputs.schema import Format, Schema
-from stockwright.inputs.selection import Scale, binned, selected
-from stockwright.inputs.source import FOOTNOTE
-from stockwright.inputs.stray_rows import REPEATED_HEADER, TOTALS, UNITS_ROW
-from stockwright.notes import Note
-from stockwright.storage import checksum
+from stockwright.inputs.screening.selection import Scale, binned, selected
+from stockwright.inputs.screening.stray_rows import REPEATED_HEADER, TOTALS, UNITS_ROW
+from stockwright.results.notes import Note
+from stockwright.results.storage import checksum
 
 __all__ = ["Table", "mark", "read_strict", "read_table"]
 

@@ -9,11 +9,11 @@ from typing import Any, Literal
 from pydantic import ValidationError
 
 from stockwright.config.files import Download
-from stockwright.config.loading import read_yaml
-from stockwright.config.stock import Stock
+from stockwright.config.step import Step
 from stockwright.errors import InputError, StockwrightError
-from stockwright.inputs.downloads import fetch
-from stockwright.plan.step import Step
+from stockwright.inputs.files.downloads import fetch
+from stockwright.plan.loading import read_yaml
+from stockwright.plan.stock import Stock
 from stockwright.plan.stock_plan import STAGES, STOCK_FOLDER, load_stock
 
 
@@ -82,7 +82,7 @@ def _sound_steps(name: str) -> list[Step]:
     steps = []
     for stage in STAGES:
         try:
-            for step in import_module(f"stockwright.plan.stages.{stage}").steps(stock):
+            for step in import_module(f"stockwright.stages.{stage}.steps").steps(stock):
                 steps.append(step)
         except StockwrightError:
             continue  # It is reported already, or it follows from a section that is left out.

@@ -37,7 +37,7 @@ def imported_files(*files: Path) -> set[Path]:
 
 @cache
 def module_file(module: str) -> Path | None:
-    """The source of `stockwright.cpue.glm`, or None if that is not a module."""
+    """The source of `stockwright.stages.cpue.glm`, or None if that is not a module."""
     *packages, name = module.split(".")
     folder = "/".join(packages[1:])
     if f"{name}.py" in _listing(folder):

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from stockwright.config.files import locate
+from stockwright.config.step import RECORD
 from stockwright.errors import InputError, suggestion
 from stockwright.plan.code import code_digest, module_file
 from stockwright.plan.flow import Flow, Wildcards
-from stockwright.plan.step import RECORD
 from stockwright.plan.stock_plan import STAGES, StockPlan, folder_of
 
 _ALSO_READS = re.compile(r"^ALSO_READS\b[^=]*= *[(\[]([^)\]]*)", re.MULTILINE)
@@ -37,7 +37,7 @@ def sections(plan: StockPlan) -> list[str]:
 
 
 def figure_module(section: str) -> Path | None:
-    return module_file(f"stockwright.figures.{section}")
+    return module_file(f"stockwright.stages.{section}.figures")
 
 
 def prose_folder(plan: StockPlan) -> Path:
@@ -127,14 +127,14 @@ class DocumentFlow:
     def document_code(self, wildcards: Wildcards) -> str:
         """The digest of the frame, the style, and the modules and templates of these sections."""
         names = sections(self.flow.plan(wildcards.stock))
-        modules = [f"sections.{name}" for name in names]
+        modules = [f"stages.{name}.section" for name in names]
         templates = [f"{wildcards.kind}.qmd", *(f"sections/{name}.qmd" for name in names)]
         if wildcards.kind == "advice":
-            modules.append("advice_sheet")
+            modules.append("documents.advice_sheet")
             templates.append("advice_sheet.qmd")
         return code_digest(
             self.flow.scripts / "assemble_document.py",
-            *filter(None, (module_file(f"stockwright.documents.{name}") for name in modules)),
+            *filter(None, (module_file(f"stockwright.{name}") for name in modules)),
             *(file for name in templates for file in self._with_includes(name)),
             *(file for pattern in _SHARED_FILES for file in self.reports.glob(pattern)),
         )

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from stockwright.config.files import Download
-from stockwright.config.loading import YamlFile, read_yaml
 from stockwright.config.project import Project
+from stockwright.config.step import RECORD, Step
 from stockwright.errors import InputError
-from stockwright.fingerprints import input_checksum
+from stockwright.plan.checksums import input_checksum
 from stockwright.plan.code import code_digest
-from stockwright.plan.step import RECORD, Step
+from stockwright.plan.loading import YamlFile, read_yaml
 from stockwright.plan.stock_plan import StockPlan, load_stock
 
 PROJECT_FILE = Path("config/config.yaml")

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from stockwright.plan.flow import Flow, input_files
-from stockwright.storage import write_json
+from stockwright.results.storage import write_json
 
 ARCHIVED = Path("archive")
 """Where the unpacked archive is, in the folder of the rerun."""

@@ -6,13 +6,13 @@ from graphlib import CycleError, TopologicalSorter
 from importlib import import_module
 from pathlib import Path
 
-from stockwright.config.loading import YamlFile, read_yaml
-from stockwright.config.stock import Stock
-from stockwright.config.variants import Variant, overridden, variants_of
+from stockwright._released.series import series_folders
+from stockwright.config.step import Step
 from stockwright.errors import InputError, SettingError, suggestion
-from stockwright.plan.sensitivity import comparison_step
-from stockwright.plan.series import series_folders
-from stockwright.plan.step import Step
+from stockwright.plan.loading import YamlFile, read_yaml
+from stockwright.plan.stock import Stock
+from stockwright.plan.variants import Variant, overridden, variants_of
+from stockwright.stages.sensitivity.steps import comparison_step
 
 STOCK_FOLDER = Path("config/stocks")
 STAGES = (
@@ -158,7 +158,7 @@ def plan_steps(stock: Stock, source: YamlFile) -> dict[str, Step]:
     for stage in STAGES:
         try:
             series_folders(stock)
-            for step in import_module(f"stockwright.plan.stages.{stage}").steps(stock):
+            for step in import_module(f"stockwright.stages.{stage}.steps").steps(stock):
                 steps[step.folder] = step
                 problems += _missing_files(step, source)
         except SettingError as error:

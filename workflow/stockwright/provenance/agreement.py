@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockwright.storage import read_json
+from stockwright.results.storage import read_json
 
 FLOOR = 1e-3
 """Numbers below this size, such as a gradient at the optimum, are held to tolerance × FLOOR."""

@@ -10,19 +10,19 @@ from pathlib import Path
 import yaml
 
 from stockwright.config.files import confine
-from stockwright.config.loading import read_yaml
 from stockwright.config.project import Project
+from stockwright.config.step import RECORD
 from stockwright.errors import InputError
 from stockwright.locations import PACKAGE, ROOT
 from stockwright.plan.documents import figure_module, prose_files, prose_folder, sections
 from stockwright.plan.flow import PROJECT_FILE
-from stockwright.plan.step import RECORD
+from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock_plan import StockPlan
 from stockwright.provenance.crate import write_crate
 from stockwright.provenance.manifest import ArchivedInput, Manifest
 from stockwright.provenance.records import Record, current_records
-from stockwright.storage import checksum, read_json
-from stockwright.vessel_names import blanked, refuse_named_vessels, restricted_vessels
+from stockwright.results.storage import checksum, read_json
+from stockwright.results.vessel_names import blanked, refuse_named_vessels, restricted_vessels
 
 Members = dict[str, Path | bytes]
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.documents.numbers import amount, percent
-from stockwright.headlines import movements
+from stockwright.presentation.text.numbers import amount, percent
 from stockwright.provenance.runs import Run
+from stockwright.results.headlines import movements
 
 Rows = list[tuple[str, ...]]
 

@@ -5,8 +5,8 @@ import io
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from stockwright.figures.overlays import overlay
 from stockwright.locations import ROOT
+from stockwright.presentation.plots.overlays import overlay
 from stockwright.provenance.changes import Listing
 from stockwright.provenance.runs import Run
 

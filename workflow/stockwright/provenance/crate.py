@@ -16,7 +16,7 @@ from pydantic import ValidationError
 
 from stockwright.errors import InputError
 from stockwright.provenance.manifest import ARCHIVE_FORMAT, MANIFEST, Manifest
-from stockwright.storage import checksum, replacing
+from stockwright.results.storage import checksum, replacing
 
 CRATE_METADATA = "ro-crate-metadata.json"
 MAX_MEMBERS = 500_000

@@ -7,13 +7,13 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from stockwright.config.step import RECORD
 from stockwright.errors import InputError
 from stockwright.locations import SCRIPTS
 from stockwright.plan.code import code_digest
 from stockwright.plan.flow import input_files
-from stockwright.plan.step import RECORD
 from stockwright.plan.stock_plan import StockPlan
-from stockwright.storage import RESULTS_FORMAT, checksum
+from stockwright.results.storage import RESULTS_FORMAT, checksum
 
 
 class RecordedInput(BaseModel):

@@ -12,7 +12,7 @@ from pathlib import Path
 from stockwright.config.files import DOWNLOADS, INPUT_ROOT, confine
 from stockwright.plan.partial import ARCHIVED, NOT_RERUN
 from stockwright.provenance.manifest import ArchivedInput, Manifest
-from stockwright.storage import checksum, read_json, write_json
+from stockwright.results.storage import checksum, read_json, write_json
 
 INPUTS = Path("_inputs")
 """All of the archive's inputs go here, so none can pose as a Snakefile, a profile or a module."""

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from stockwright.locations import SNAKEFILE
 from stockwright.plan.partial import rerunnable_results
-from stockwright.storage import read_json
+from stockwright.results.storage import read_json
 
 
 include: str(SNAKEFILE)

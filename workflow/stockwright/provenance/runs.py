@@ -6,12 +6,12 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from stockwright.config.step import RECORD
 from stockwright.errors import InputError, suggestion
-from stockwright.headline_files import headline_file
-from stockwright.headlines import read_headlines
-from stockwright.plan.step import RECORD
 from stockwright.provenance.crate import unpack_crate
 from stockwright.provenance.records import Record, read_record
+from stockwright.results.headlines import read_headlines
+from stockwright.stages import headline_file
 
 
 @dataclass(frozen=True)

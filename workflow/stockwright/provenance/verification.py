@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from stockwright.config.step import RECORD
 from stockwright.plan.partial import ARCHIVED
-from stockwright.plan.step import RECORD
 from stockwright.provenance.agreement import Agreement, compare_files
 from stockwright.provenance.crate import unpack_crate
 from stockwright.provenance.manifest import Manifest

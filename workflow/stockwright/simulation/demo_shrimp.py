@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from stockwright.storage import write_table
+from stockwright.results.storage import write_table
 
 # year, index north, index south, catch north (t), catch south (t), advised TAC, effective TAC
 _PUBLISHED = pd.DataFrame(

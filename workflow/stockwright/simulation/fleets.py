@@ -7,7 +7,7 @@ the raw catch rate misleads.
 import numpy as np
 import pandas as pd
 
-from stockwright.config.cpue import Family
+from stockwright.stages.cpue.settings import Family
 
 TWEEDIE_POWER = 1.4
 

@@ -15,8 +15,8 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from stockwright.errors import InputError
+from stockwright.inputs.files.text import decode, unpacked, zip_members
 from stockwright.inputs.schema import Format, Keep
-from stockwright.inputs.text import decode, unpacked, zip_members
 
 RECORD_TYPES = ("HH", "HL", "CA")
 NOT_VALID = "haul not marked valid"

@@ -1,7 +1,7 @@
 """The files of the International Pacific Halibut Commission's setline survey.
 
 Weights are net pounds of fish 32 inches and over (O32), and depths are fathoms. The sets that are
-effective and on the standard grid are chosen by stockwright.setline.sets, because the older layout
+effective and on the standard grid are chosen by the setline stage, because the older layout
 leaves that to the hook file.
 """
 

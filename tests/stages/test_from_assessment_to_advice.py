@@ -1,0 +1,172 @@
+"""One run of the workflow on real data, from our own fit to the advice sheet."""
+
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stockwright.documents import advice_sheet
+from stockwright.documents.standard_graphs import standard_graphs_xml
+from stockwright.documents.templates import fill_blocks, write_section
+from stockwright.plan.stock import Stock
+from stockwright.results import Results
+from stockwright.results.storage import read_json, write_json
+from stockwright.stages.forecast import figures as forecast_figures
+from stockwright.stages.reference_points import figures as point_figures
+
+pytestmark = pytest.mark.workflow
+HOSTILE = "<script>|$ @fig-x {{ 7*7 }} æøå"
+SETTINGS = {
+    "reference_points": {
+        **{"blim": 107000, "bpa": 150000, "fmsy": 0.36, "source": HOSTILE},
+        "eqsim": {"curves": ["segmented", "ricker"], "replicates": 100, "years": 100},
+    },
+    "forecast": {
+        "intermediate_year": {"landings": 100000},
+        "recruitment_years": [2003, 2017],
+        "biology_years": {"last": 3},
+        "replicates": 20000,
+        "previous_advice": 118460,
+        "scenarios": {HOSTILE: {"catch": 1e7}},
+    },
+    "documents": {"stock_code": "pok.27.3a46", "contact": "a&b@example.org"},
+}
+STOCK = Stock.model_validate({"documents": SETTINGS["documents"]})
+
+
+@pytest.fixture(scope="module")
+def saithe(shared_data):
+    return shared_data / "assessment/saithe2018"
+
+
+@pytest.fixture(scope="module")
+def results(new_project, saithe):
+    project = new_project()
+    model = {"folder": str(saithe), "model": str(saithe / "model.cfg")}
+    assessment = model | {"retro": 1, "leave_out": False}
+    project.add_stock("saithe", {"assessment": assessment, **SETTINGS})
+    targets = ("forecast/scenarios.csv", "assessment/diagnostics/mohn_rho.csv")
+    project.snakemake(*(f"results/saithe/{target}" for target in targets))
+    return Results.in_folder(project.results / "saithe")
+
+
+def without(results, *folders):
+    return replace(results, steps={k: v for k, v in results.steps.items() if k not in folders})
+
+
+def with_changed_json(results, file, change, tmp_path):
+    """The results with one file's content changed, in a copy of its step."""
+    folder, _, name = file.partition("/")
+    step = results.steps[folder]
+    for each in step.files:
+        (tmp_path / each).write_bytes((step.path / each).read_bytes())
+    content = read_json(tmp_path / name)
+    change(content)
+    write_json(content, tmp_path / name)
+    return replace(results, steps={**results.steps, folder: replace(step, path=tmp_path)})
+
+
+def sheet(results, repository):
+    values = {**advice_sheet.build(results, STOCK).values, "prose": lambda slot: ""}
+    return fill_blocks(repository / "reports", "advice_sheet.qmd", "advice", values)
+
+
+def test_the_advice_from_our_own_fit_is_sam_s(results, saithe):
+    theirs = pd.read_csv(saithe / "expected/forecast.csv").query("scenario == 'Fmsy'")
+    theirs = theirs.set_index(["quantity", "year"])["median"]
+    advice = results.table("forecast/scenarios.csv").set_index("scenario").loc["msy_approach"]
+    ours = advice[["f", "catch", "landings", "ssb_next"]].to_numpy(dtype=float)
+    expected = theirs[[("fbar", 2019), ("catch", 2019), ("land", 2019), ("ssb", 2020)]]
+    np.testing.assert_allclose(ours, expected, rtol=0.01)
+
+
+def test_status_compares_the_assessment_with_the_points(results):
+    status = results.table("reference_points/status.csv").set_index(["point", "year"])
+    # F in 2017 is 0.340 (0.256–0.451), and in 1986 about 0.8.
+    assert status.loc["fmsy", 2017][["favourable", "certain"]].tolist() == [True, False]
+    assert status.loc["fmsy", 1986][["favourable", "certain"]].tolist() == [False, True]
+    assert status.ratio["blim", 2017] == pytest.approx(222269 / 107000, rel=1e-4)
+    assert status.favourable["blim", 2017]
+
+
+def test_the_sheet_states_the_advice_and_keeps_text_as_text(results, repository):
+    blocks = sheet(results, repository)
+    catch = results.json("forecast/advice.json")["advice"]["catch"]
+    assert f"catches in 2019 should be no more than **{catch:,.0f} t**" in blocks["advice"]
+    assert "not clearly different from F~MSY~ (0.36)" in blocks["body"]
+    assert "cannot be reached" in blocks["body"]
+    assert "continued" not in blocks["body"].partition("# Basis of the advice")[0]
+    sections = [
+        write_section(name, results, STOCK, repository / "reports")
+        for name in ("reference_points", "forecast")
+    ]
+    assert sections[1].quotes["msy_approach.catch"] == f"{catch:,.0f}"
+    for text in (blocks["body"], *(section.parts["results"] for section in sections)):
+        assert "æøå" in text
+        assert not re.search(r"(?<!\\)(<script|@fig-x)|\{\{|\bnan\b", text)
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        ("reduced", "so F is reduced from F~MSY~"),
+        ("rebuild", "the catch that brings it to B~lim~ in 2020"),
+        ("zero", "**zero catch in 2019**"),
+    ],
+)
+def test_the_sheet_says_which_case_of_the_rule_holds(results, repository, tmp_path, case, words):
+    changed = with_changed_json(
+        results, "forecast/advice.json", lambda file: file["advice"].update(case=case), tmp_path
+    )
+    assert words in sheet(changed, repository)["advice"]
+
+
+def test_an_assessment_alone_has_a_sheet_without_advice(results, repository):
+    blocks = sheet(without(results, "forecast", "reference_points"), repository)
+    assert "no catch advice" in blocks["advice"]
+    assert "# Summary of the assessment" in blocks["body"]
+    assert "# Catch scenarios" not in blocks["body"]
+
+
+def test_every_figure_that_the_sections_show_is_drawn(results, repository):
+    for name, module in (("reference_points", point_figures), ("forecast", forecast_figures)):
+        text = write_section(name, results, STOCK, repository / "reports").parts["results"]
+        shown = set(re.findall(rf"figures/{name}/([\w-]+)\.png", text))
+        assert set(dict(module.draw(results))) == shown
+
+
+def test_standard_graphs_holds_the_assessment(results, saithe):
+    root = ElementTree.fromstring(standard_graphs_xml(results, STOCK))
+    header = {child.tag: child.text for child in root if len(child) == 0}
+    required = {
+        **{"StockCode": "pok.27.3a46", "AssessmentYear": "2018", "StockCategory": "1"},
+        **{"ContactPerson": "a&b@example.org", "Purpose": "Advice", "ModelType": "A"},
+        **{"RecruitmentUnits": "NE3", "StockSizeUnits": "t", "FMSY": "0.36", "Blim": "107000"},
+    }
+    assert required.items() <= header.items()
+    rows = [{child.tag: child.text for child in row} for row in root.findall("Fish_Data")]
+    assert all(re.fullmatch(r"\d+(\.\d+)?", text) for row in rows for text in row.values())
+    ours = pd.DataFrame(rows).astype(float).set_index("Year")
+    theirs = pd.read_csv(saithe / "expected/summary.csv", index_col="year")
+    names = {"StockSize": "SSB", "High_Recruitment": "R_high", "Low_FishingPressure": "Fbar_low"}
+    np.testing.assert_allclose(ours.loc[:2017, list(names)], theirs[list(names.values())], 1e-4)
+    assert ours.loc[2018, ["StockSize", "FishingPressure"]].notna().tolist() == [True, False]
+    rho = results.table("assessment/diagnostics/mohn_rho.csv").set_index("quantity")["rho"]
+    assert float(root.findtext("Assessment_retro-bias/SSBrho")) == rho["ssb"]
+    assert root.findtext("Assessment_retro-bias/SSBrhoYear") == "N"
+
+
+def test_standard_graphs_converts_units_and_names_what_is_missing(results, tmp_path):
+    units = {"numbers": "millions", "biomass": "kt"}
+    changed = with_changed_json(
+        results, "assessment/fit.json", lambda fit: fit["units"].update(units), tmp_path
+    )
+    text = standard_graphs_xml(without(changed, "assessment/diagnostics"), Stock())
+    root = ElementTree.fromstring(text)
+    assert (root.findtext("Blim"), root.findtext("FMSY")) == ("107000000", "0.36")
+    assert float(root.findtext("Fish_Data/Recruitment")) == pytest.approx(142117886, rel=1e-4)
+    assert "set documents.contact" in text
+    assert "set assessment.retro" in text

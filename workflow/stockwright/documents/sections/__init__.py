@@ -1,1 +1,0 @@
-"""What each section of the stock file says in a document. Each has reports/sections/<name>.qmd."""

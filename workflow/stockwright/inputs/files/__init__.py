@@ -1,0 +1,1 @@
+"""Getting and opening a file, down to its cells as text."""

@@ -1,0 +1,1 @@
+"""Choosing, checking and joining the rows that were read."""

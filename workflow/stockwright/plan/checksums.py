@@ -1,0 +1,34 @@
+"""Checksums of input files, remembered so that a large file is read once.
+
+Snakemake goes by file times, and so misses an input that is replaced by an older file, as when a
+zip is unpacked. A step's parameters therefore hold the checksums of its inputs.
+"""
+
+import hashlib
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from stockwright.results.storage import checksum, replacing
+
+REMEMBERED = Path(".snakemake/stockwright/checksums")
+_WORTH_REMEMBERING_BYTES = 2_000_000
+
+
+def input_checksum(path: Path) -> str:
+    status = path.stat()
+    # No program can set the change time, so it tells of any rewrite.
+    return _checksum(path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@cache
+def _checksum(path: Path, size: int, *times: int) -> str:
+    if size < _WORTH_REMEMBERING_BYTES:
+        return checksum(path)
+    note = REMEMBERED / hashlib.sha256(repr((path, size, times)).encode()).hexdigest()
+    if note.is_file() and len(sha256 := note.read_text()) == 64:
+        return sha256
+    sha256 = checksum(path)
+    with suppress(OSError), replacing(note) as partial:
+        partial.write_text(sha256)
+    return sha256

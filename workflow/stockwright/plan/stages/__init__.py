@@ -1,1 +1,0 @@
-"""Each module turns its section of the stock file into steps: `steps(stock)`."""

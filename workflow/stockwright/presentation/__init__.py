@@ -1,0 +1,1 @@
+"""What the stages' figures and document sections share."""

@@ -1,0 +1,1 @@
+"""Numbers, tables and phrases as the documents print them."""

@@ -1,0 +1,76 @@
+"""Phrases that are true for any data. None claims a direction that the 95% interval leaves open."""
+
+import math
+from collections.abc import Iterable
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stockwright.presentation.text.numbers import is_missing, number, percent
+from stockwright.results.index_table import Z_95
+
+UNCLEAR = "not clearly different from"
+NO_CLEAR_CHANGE = "not clearly higher or lower than"
+
+
+def position(lower: float, upper: float, reference: float) -> str:
+    """SSB is `above`, `below` or `not clearly different from` a reference, given its interval."""
+    if is_missing(lower) or is_missing(upper) or lower <= reference <= upper:
+        return UNCLEAR
+    return "above" if lower > reference else "below"
+
+
+def compared(ratio: float, se_log: float) -> str:
+    """The index was `23% higher than`, or `not clearly higher or lower than`, in another year.
+
+    `se_log` is the standard error of the log of the ratio.
+    """
+    if is_missing(ratio) or is_missing(se_log) or not 0 < ratio < math.inf:
+        return NO_CLEAR_CHANGE
+    if abs(math.log(ratio)) <= Z_95 * se_log:
+        return NO_CLEAR_CHANGE
+    return f"{percent(abs(ratio - 1))} {'higher' if ratio > 1 else 'lower'} than"
+
+
+def trend(year: ArrayLike, index: ArrayLike, se_log: ArrayLike) -> str:
+    """Over these years the index `increased`, `decreased` or `showed no clear trend`.
+
+    The slope of ln index on year is fitted with weights 1 / se_log². It counts only if it is clear
+    both against the stated errors and, from three years up, against the scatter about the line,
+    and if the last year lies on that side of the first.
+    """
+    from scipy.special import stdtrit
+
+    x, y, se = (np.asarray(each, dtype=float) for each in (year, index, se_log))
+    usable = np.isfinite(x + y + se) & (y > 0)
+    x, y, weight = x[usable], np.log(y[usable]), np.maximum(se[usable], 1e-6) ** -2.0
+    if np.unique(x).size < 2:
+        return "showed no clear trend"
+    x, y = x - np.average(x, weights=weight), y - np.average(y, weights=weight)
+    spread = np.sum(weight * x**2)
+    slope, margin = np.sum(weight * x * y) / spread, Z_95
+    if (freedom := x.size - 2) > 0:
+        scatter = np.sqrt(np.sum(weight * (y - slope * x) ** 2) / freedom)
+        margin = max(margin, stdtrit(freedom, 0.975) * scatter)
+    if abs(slope) * np.sqrt(spread) <= margin or slope * (y[x.argmax()] - y[x.argmin()]) <= 0:
+        return "showed no clear trend"
+    return "increased" if slope > 0 else "decreased"
+
+
+def listed(items: Iterable[object], word: str = "and") -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    """`1 haul`, `1,204 hauls`."""
+    return f"{number(count)} {singular if count == 1 else plural or f'{singular}s'}"
+
+
+def years(values: Iterable[int]) -> str:
+    """`1987–1995, 1997 and 1999–2003`."""
+    ordered = enumerate(sorted({int(value) for value in values}))
+    runs = [[v for _, v in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+    return listed(f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs)

@@ -1,0 +1,84 @@
+"""The stock summary: recruitment, SSB, mean F, biomass and catch, with their intervals."""
+
+import casadi as ca
+import numpy as np
+import pandas as pd
+
+from stockwright.laplace.terms import Floats, Term
+from stockwright.stages.assessment.biology import product
+from stockwright.stages.assessment.data import StockData
+from stockwright.stages.assessment.fitting import Fit
+from stockwright.stages.assessment.settings import Units
+
+MAIN_QUANTITIES = ("recruitment", "ssb", "fbar")
+_GRAMS = {"g": 1, "kg": 10**3, "t": 10**6}
+_FISH = {"individuals": 1, "thousands": 10**3, "millions": 10**6}
+_MASSES = {1: "g", 10**3: "kg", 10**6: "t", 10**9: "kt", 10**12: "Mt"}
+
+
+def biomass_unit(units: Units) -> str:
+    return _MASSES[_FISH[units.numbers] * _GRAMS[units.weight]]
+
+
+def stock_summary(fit: Fit, units: Units | None = None) -> pd.DataFrame:
+    """A row per quantity and year.
+
+    The variance of a quantity h(u) is ∇hᵀ Cov(u) ∇h. As in SAM, the interval is
+    exp(log h ± 2 se), and the catch is the predicted one, without a catch multiplier.
+    """
+    model, data, units = fit.model, fit.model.data, units or Units()
+    term = Term(len(data.years))
+    states = term.states(model.states)
+    stock = model.population(term, np.arange(len(data.years)))
+    weights = _weights_per_fish(data)
+    quantities = {
+        "recruitment": ca.exp(stock.log_n[0]),
+        "ssb": stock.ssb,
+        "fbar": stock.fbar,
+        "tsb": stock.measure("total_biomass"),
+        **{name: ca.dot(stock.catch_n, term.data(np.nan_to_num(w))) for name, w in weights.items()},
+    }
+    values = ca.vertcat(*quantities.values())
+    both = ca.vertcat(values.T, ca.jacobian(values, states).T)
+    table = term.evaluate(both, fit.estimate.point.states, fit.parameters)
+    table = table.reshape(len(data.years), len(quantities), -1)
+    estimates, slopes = table[:, :, 0], table[:, :, 1:]
+    variances = ((slopes @ fit.state_covariance) * slopes).sum(axis=2)
+    errors = np.sqrt(variances) / np.where(estimates > 0, estimates, np.nan)
+
+    series = dict(zip(quantities, zip(estimates.T, errors.T, strict=True), strict=True))
+    caught = np.nansum(data.catches(), axis=0)
+    reported = data.catch_years & ~np.isnan(data.catches()).all(axis=(0, 2))
+    for name, weight in weights.items():
+        total = product(caught, weight).sum(axis=1)
+        weighed = data.catch_years & ~np.isnan(total) & ~np.isnan(weight).all(axis=1)
+        series[name] = (np.where(weighed, series[name][0], np.nan), series[name][1])
+        observed = np.where(reported, total, np.nan)
+        series[f"observed_{name}"] = (observed, np.full_like(observed, np.nan))
+    estimate, se_log = (np.concatenate(parts) for parts in zip(*series.values(), strict=True))
+    labels = {"recruitment": units.numbers, "fbar": "per year"}
+    with np.errstate(over="ignore"):
+        lower, upper = estimate * np.exp(-2 * se_log), estimate * np.exp(2 * se_log)
+    summary = pd.DataFrame(
+        {
+            "year": np.tile(data.years, len(series)),
+            "quantity": np.repeat(list(series), len(data.years)),
+            "estimate": estimate,
+            "lower": lower,
+            "upper": upper,
+            "se_log": se_log,
+            "unit": np.repeat(
+                [labels.get(q, biomass_unit(units)) for q in series], len(data.years)
+            ),
+        }
+    )
+    return summary[~np.isnan(estimate)].reset_index(drop=True)
+
+
+def _weights_per_fish(data: StockData) -> dict[str, Floats]:
+    b = data.biology
+    return {
+        "catch": b.catch_weight,
+        "landings": product(b.landed_fraction, b.landing_weight),
+        "discards": product(np.maximum(1 - b.landed_fraction, 0), b.discard_weight),
+    }

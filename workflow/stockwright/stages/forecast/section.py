@@ -1,0 +1,86 @@
+"""The document's section on the forecast, the catch scenarios and the advice."""
+
+from typing import Any
+
+import pandas as pd
+
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.numbers import amount, ices, ices_percent, interval, is_missing
+from stockwright.presentation.text.tables import Table, table_of
+from stockwright.results import Results
+from stockwright.stages.forecast.scenario_tables import forecast_values, weight
+
+_QUOTED: dict[str, Any] = {
+    **dict.fromkeys(("catch", "landings", "discards", "ssb", "ssb_next"), weight),
+    **dict.fromkeys(("ssb_change", "tac_change", "advice_change"), ices_percent),
+    "f": ices,
+}
+
+
+def build(results: Results, stock: Stock) -> Content:
+    values, fit = forecast_values(results), results.json("assessment/fit.json")
+    year = values["forecast"]["advice_year"]
+    shown = "msy_approach" if values["advice"] else "status_quo"
+    summary, at_age = (
+        results.table(f"forecast/{name}.csv", text=["scenario"]).loc[lambda t: t.scenario == shown]
+        for name in ("summary", "at_age")
+    )
+    biology = results.table("forecast/biology.csv")
+    inputs = at_age.merge(biology, on=["year", "age"])
+    settings = values["settings"]
+    written = [settings.intermediate_year or [], *settings.scenarios.values()]
+    values |= {
+        "fit": fit,
+        "shown": "the MSY approach" if values["advice"] else "status quo F",
+        "has_exact": any(target.exact for targets in written for target in targets),
+        "by_year": _by_year(summary, fit["units"]),
+        "numbers": _numbers(at_age),
+        "inputs": _inputs(inputs[inputs["year"] == year], fit["units"]["weight"]),
+    }
+    quotes = {"advice_year": str(year)}
+    for row in values["scenario_rows"].to_dict("records"):
+        quotes |= {
+            f"{row['scenario']}.{name}": style(row[name])
+            for name, style in (_QUOTED | {"p_below_blim": values["risk"]}).items()
+            if not is_missing(row[name])
+        }
+    return Content("Forecast and catch advice", values, quotes)
+
+
+def _by_year(summary: pd.DataFrame, units: dict[str, str]) -> Table:
+    columns = {
+        "recruitment": (f"Recruitment ({units['numbers']})", amount),
+        "ssb": (f"SSB ({units['biomass']})", amount),
+        "fbar": ("F", ices),
+        "catch": (f"Catch ({units['biomass']})", amount),
+    }
+    rows = []
+    for year, rest in summary.groupby("year"):
+        cells = [(rest.set_index("quantity").loc[name], each[1]) for name, each in columns.items()]
+        rows.append([str(year), *(style(row["median"]) for row, style in cells)])
+        if rest["lower"].notna().any():
+            rows.append(["", *(interval(row.lower, row.upper, style) for row, style in cells)])
+    return Table(["Year", *(heading for heading, _ in columns.values())], rows, "lrrrr")
+
+
+def _numbers(at_age: pd.DataFrame) -> Table:
+    wide = at_age.pivot(index="age", columns="year", values="n")
+    columns: dict[Any, Any] = {year: (str(year), amount) for year in wide.columns}
+    return table_of(wide.reset_index(), {"age": "Age", **columns})
+
+
+def _inputs(rows: pd.DataFrame, unit: str) -> Table:
+    return table_of(
+        rows,
+        {
+            "age": "Age",
+            "f": ("F", 3),
+            "m": ("M", 3),
+            "maturity": ("Mature", 2),
+            "stock_weight": (f"Stock weight ({unit})", 3),
+            "catch_weight": (f"Catch weight ({unit})", 3),
+            "landing_weight": (f"Landing weight ({unit})", 3),
+            "landed_fraction": ("Share landed", 2),
+        },
+    )

@@ -1,0 +1,82 @@
+"""The logbooks: what they hold, how they were cleaned, and what became of every row."""
+
+from typing import Any
+
+from stockwright.config.corrections import Correction
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.numbers import amount, number, percent
+from stockwright.presentation.text.part_years import footnote, starred
+from stockwright.presentation.text.tables import Table, table_of
+from stockwright.presentation.text.wording import listed, years
+from stockwright.results import Results
+from stockwright.stages.logbooks.settings import Logbook
+
+
+def build(results: Results, stock: Stock) -> Content:
+    logbooks = [_logbook(results, name) for name in results.names("logbooks")]
+    quotes = {
+        f"{each['name']}.{key}": number(each[key])
+        for each in logbooks
+        for key in ("rows", "rejected", "hauls", "vessels")
+    }
+    return Content("Logbooks", {"logbooks": logbooks}, quotes)
+
+
+def _logbook(results: Results, name: str) -> dict[str, Any]:
+    folder = f"logbooks/{name}"
+    summary, ledger = results.json(f"{folder}/summary.json"), results.table(f"{folder}/ledger.csv")
+    by_year = results.table(f"{folder}/years.csv")
+    settings: Logbook = results.setting(folder, "logbook", Logbook)
+    rows = ledger.groupby("outcome")["rows"].sum()
+    catch, effort = summary["catch_unit"], summary["effort_unit"].replace("2", "²")
+    columns: dict[str, Any] = {
+        "year": "Year",
+        "vessels": ("Vessels", 0),
+        "hauls": "Hauls",
+        **({"reported_catch": (f"Reported ({catch})", amount)} if settings.corrections else {}),
+        "catch": (f"Catch ({catch})", amount),
+        "effort": (f"Effort ({effort})", amount),
+        "cpue": (f"CPUE ({catch}/{effort})", amount),
+        **({"zero_share": ("Zero catches", percent)} if by_year["zero_share"].any() else {}),
+    }
+    weight = number if ledger["catch"].sum() >= 1000 else amount
+    account = [
+        (row.reason, row.outcome, number(row.rows), weight(row.catch))
+        for row in ledger.itertuples()
+    ]
+    account.append(("all rows read", "", number(rows.sum()), weight(ledger["catch"].sum())))
+    return summary | {
+        "name": name,
+        "settings": settings,
+        "years": years(by_year["year"]),
+        "rows": rows.sum(),
+        "kept": rows["kept"],
+        "rejected": rows.get("rejected", 0),
+        "left_out": rows.get("left out", 0),
+        "needs_position": (ledger["reason"] == "missing position").any(),
+        "withheld": by_year["withheld"].any(),
+        "footnote": footnote(summary["part_years"]),
+        "corrections": [_described(each, settings.restricted) for each in settings.corrections],
+        "ledger": Table(["Reason", "Outcome", "Rows", f"Catch ({catch})"], account, "llrr"),
+        "by_year": table_of(starred(by_year), columns),
+    }
+
+
+def _described(correction: Correction, restricted: bool) -> str:
+    """`by 1.25 until 2003, for nation Greenland and Norway`."""
+    factor = correction.factor
+    if isinstance(factor, dict):
+        text = f"by {listed(f'{value:g} in {year}' for year, value in sorted(factor.items()))}"
+    else:
+        text = f"by {factor:g}"
+    text += f" from {correction.first_year}" if correction.first_year else ""
+    text += f" until {correction.last_year}" if correction.last_year else ""
+    fleets = [
+        # Any column but these might name vessels.
+        f"{column} {listed(labels, 'or')}"
+        if not restricted or column in ("nation", "fleet", "area", "gear")
+        else f"some values of {column}"
+        for column, labels in correction.where.items()
+    ]
+    return f"{text}, for {listed(fleets)}" if fleets else text

@@ -1,0 +1,38 @@
+"""Where the fishery was."""
+
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.part_years import footnote
+from stockwright.results import Results
+from stockwright.stages.maps.settings import Maps
+
+_QUANTITIES = {"catch": "Catch", "effort": "Effort", "cpue": "Raw CPUE"}
+
+
+def build(results: Results, stock: Stock) -> Content:
+    maps = []
+    for name in results.names("maps"):
+        summary = results.json(f"maps/{name}/summary.json")
+        settings: Maps = results.setting(f"maps/{name}", "maps", Maps)
+        size = "cells of {lat_minutes:g}′ of latitude by {lon_minutes:g}′ of longitude"
+        coverage = results.table(f"maps/{name}/coverage.csv")
+        part_years = summary["part_years"]
+        pages = [
+            (years, footnote({y: month for y, month in part_years.items() if int(y) in years}))
+            for years in summary["pages"]
+        ]
+        maps.append(
+            summary
+            | {
+                "name": name,
+                "cells": "ICES rectangles"
+                if settings.cell == "ices"
+                else size.format(**summary["cell"]),
+                "min_vessels": settings.min_vessels,
+                "quantities": {each: _QUANTITIES[each] for each in settings.quantities},
+                "pages": pages,
+                "coverage": coverage,
+                "hauls": coverage[["mapped", "withheld", "on_land", "without_position"]].sum(),
+            }
+        )
+    return Content("Distribution of the fishery", {"maps": maps})

@@ -1,0 +1,82 @@
+"""The yearly figures that come from elsewhere: the predator's assessed biomass, and catches."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from stockwright.config.tables import TableSpec
+from stockwright.errors import InputError
+from stockwright.inputs.cells.units import convert, dimension
+from stockwright.inputs.reader import read_strict
+from stockwright.inputs.schema import Column, Schema
+from stockwright.results.notes import Note
+from stockwright.results.storage import read_result
+
+BIOMASS = Schema(
+    "predator_biomass",
+    {
+        "year": Column("integer"),
+        "biomass": Column("number", unit="t", required=False),
+        "age": Column("text", required=False),
+        "number": Column("number", unit="thousands", required=False),
+        "weight": Column("number", unit="kg", required=False),
+    },
+)
+CATCH = Schema("catch", {"year": Column("integer"), "catch": Column("number", unit="t")})
+
+
+def no_years() -> pd.Series:
+    return pd.Series(index=pd.Index([], dtype=int, name="year"), dtype=float)
+
+
+def assessed_biomass(
+    source: TableSpec | str | None, summary: Path | None
+) -> tuple[pd.Series, list[Note]]:
+    """Tonnes on 1 January by year, from a table or from the assessment's summary.csv."""
+    if isinstance(source, TableSpec):
+        return read_biomass(source)
+    if source is None or summary is None:
+        return no_years(), []
+    table = read_result(summary, text=("quantity", "unit"))
+    rows = table[table["quantity"] == ("ssb" if source == "assessment.ssb" else "tsb")]
+    unit = rows["unit"].iloc[0]
+    if dimension(str(unit)) != "mass":
+        raise InputError(
+            f"The assessment's biomass is in '{unit}', which cannot be turned into tonnes. State "
+            "the assessment's units, or give predator_biomass as a table."
+        )
+    return convert(rows.set_index("year")["estimate"], unit, "t"), []
+
+
+def read_biomass(spec: TableSpec) -> tuple[pd.Series, list[Note]]:
+    """Σ number · weight over ages, in thousands and kg, if the table does not give the biomass."""
+    table = read_strict(spec, BIOMASS, unique=["year", "age"])
+    frame = table.frame
+    if "biomass" not in frame:
+        if "number" not in frame or "weight" not in frame:
+            raise InputError(
+                f"{spec.paths()[0]}: predator_biomass needs the column 'biomass', or 'age', "
+                "'number' and 'weight'. Name them under `columns`."
+            )
+        _refuse_negative(frame, "number", "weight")
+        frame["biomass"] = (frame["number"] * frame["weight"]).mask(frame["number"] == 0, 0)
+    _refuse_negative(frame, "biomass")
+    # A year that lacks one age's figure has no total.
+    complete = frame["biomass"].notna().groupby(frame["year"]).all()
+    return frame.groupby("year")["biomass"].sum()[complete], list(table.notes)
+
+
+def read_catch(spec: TableSpec | None) -> tuple[pd.Series, list[Note]]:
+    if spec is None:
+        return no_years(), []
+    table = read_strict(spec, CATCH, unique=["year"], may_be_empty=["catch"])
+    _refuse_negative(table.frame, "catch")
+    return table.frame.set_index("year")["catch"].dropna(), list(table.notes)
+
+
+def _refuse_negative(frame: pd.DataFrame, *columns: str) -> None:
+    for column in columns:
+        negative = frame[frame[column] < 0]
+        if len(negative):
+            row = negative.iloc[0]
+            raise InputError(f"{row['file']}, line {row['line']}: {column} is negative.")

@@ -1,0 +1,92 @@
+"""What a reader must be told about a set of reference points."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from stockwright.results.assessed_stock import AssessedStock
+from stockwright.results.notes import Note
+from stockwright.stages.reference_points.points import Point
+from stockwright.stages.reference_points.settings import ORDER, ReferencePoints
+from stockwright.stages.reference_points.stock_recruit import WEAKEST_DENSITY_DEPENDENCE, Curves
+
+_LABELS = {
+    "blim": "Blim",
+    "bpa": "Bpa",
+    "msy_btrigger": "MSY Btrigger",
+    "flim": "Flim",
+    "fpa": "Fpa",
+    "fmsy": "Fmsy",
+    "fmsy_lower": "Fmsy lower",
+    "fmsy_upper": "Fmsy upper",
+    "fp05": "Fp05",
+}
+
+
+def check_points(
+    points: Mapping[str, Point], stock: AssessedStock, settings: ReferencePoints
+) -> Iterator[Note]:
+    values = {name: points[name].value for name in _LABELS if name in points}
+    if settings.blim is None and settings.fmsy is not None:
+        yield Note("warning", "Fmsy is given and Blim is not, so Blim was taken to be Bloss.")
+    for low, high in ORDER:
+        if np.inf > values.get(low, np.nan) > values.get(high, np.nan):
+            yield Note(
+                "warning",
+                f"{_LABELS[low]} ({values[low]:.6g}) is above {_LABELS[high]} "
+                f"({values[high]:.6g}). The reference points do not agree with each other.",
+            )
+    ssb = stock.ssb
+    for name in ("blim", "bpa", "msy_btrigger"):
+        if points[name].source == "given" and not ssb.min() / 30 < values[name] < ssb.max() * 30:
+            yield Note(
+                "warning",
+                f"The given {_LABELS[name]} ({values[name]:,.12g}) is far from any estimated SSB "
+                f"({ssb.min():,.0f} to {ssb.max():,.0f} {stock.biomass_unit}). Check its unit.",
+            )
+    if np.isnan(values.get("fp05", 0)):
+        yield Note(
+            "warning",
+            "Even without fishing, the long-term probability of SSB below Blim is 5% or more, so "
+            "no F is precautionary. Check Blim and the years of the stock-recruit fit.",
+        )
+    if beyond := [_LABELS[name] for name, value in values.items() if np.isinf(value)]:
+        yield Note(
+            "warning",
+            f"Above the highest F simulated, and so not determined: {', '.join(beyond)}. "
+            "Set a higher reference_points.eqsim.f_max.",
+        )
+    elif unknown := [_LABELS[name] for name, value in values.items() if np.isnan(value)]:
+        yield Note("warning", f"Not determined by the simulation: {', '.join(unknown)}.")
+
+
+def check_grid(points: Mapping[str, Point], f_step: float) -> Iterator[Note]:
+    if points["fmsy_without_btrigger"].value < 6 * f_step:
+        yield Note(
+            "warning",
+            "Fmsy lies within the first six steps of F, too few to trace the yield curve. "
+            "Lower reference_points.eqsim.f_step.",
+        )
+
+
+def check_breakpoint(breakpoint: float, pairs: pd.DataFrame, is_blim: bool) -> Iterator[Note]:
+    ssb = pairs.loc[pairs["used"], "ssb"]
+    for end, value in (("lowest", ssb.min()), ("highest", ssb.max())):
+        if np.isclose(breakpoint, value):
+            yield Note(
+                "warning" if is_blim or end == "highest" else "info",
+                f"The data do not locate the breakpoint of the segmented regression: it lies at "
+                f"the {end} SSB that was fitted.",
+            )
+
+
+def check_resamples(curves: Curves, pairs: pd.DataFrame) -> Iterator[Note]:
+    least = WEAKEST_DENSITY_DEPENDENCE / pairs.loc[pairs["used"], "ssb"].max()
+    straight = np.mean((curves.curve != "segmented") & (curves.b < 1.01 * least))
+    if straight > 0:
+        yield Note(
+            "warning" if straight > 0.05 else "info",
+            f"In {straight:.1%} of the resamples recruitment rises in proportion to SSB, without "
+            "levelling off, so their long-term yield and SSB are far beyond the data.",
+        )

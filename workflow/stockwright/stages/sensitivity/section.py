@@ -1,0 +1,68 @@
+"""The variants, and how far each moves the results."""
+
+import json
+from functools import partial
+
+import pandas as pd
+
+from stockwright.plan.stock import Stock
+from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.numbers import percent
+from stockwright.presentation.text.tables import Table, table_of
+from stockwright.results import Results
+
+_signed = partial(percent, decimals=1, sign=True)
+
+
+def build(results: Results, stock: Stock) -> Content:
+    variants = results.table("sensitivity/variants.csv", text=["variant", "recomputed"])
+    recomputed = variants.set_index("variant")["recomputed"].fillna("").str.split()
+    changes = results.table("sensitivity/changes.csv", text=["variant"])
+    pairs = zip(changes["variant"], changes["result"], strict=True)
+    changes = changes.loc[[result in recomputed[variant] for variant, result in pairs]]
+    compared = changes.dropna(subset="change")
+    largest = compared.iloc[compared["change"].abs().argmax()] if len(compared) else None
+    settings = [
+        (row.variant, _described(row.overrides), ", ".join(recomputed[row.variant]) or "nothing")
+        for row in variants.itertuples()
+    ]
+    return Content(
+        title="Sensitivity runs",
+        values={
+            "count": len(variants),
+            "settings": Table(["Variant", "Settings changed", "Results recomputed"], settings),
+            "largest": None if largest is None else largest.dropna().to_dict(),
+            "changed": {name: _table(rows) for name, rows in changes.groupby("result", sort=False)},
+        },
+        quotes={"count": str(len(variants))},
+    )
+
+
+def _described(overrides: str) -> str:
+    return "; ".join(
+        f"{key} = {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+        for key, value in json.loads(overrides).items()
+    )
+
+
+def _table(rows: pd.DataFrame) -> Table:
+    # A measure that only one of the runs has is shown with that run's latest value.
+    shared = rows["change"].notna()
+    rows = rows.assign(
+        base=rows["base"].where(shared, rows["base_last"].where(rows["value_last"].isna())),
+        value=rows["value"].where(shared, rows["value_last"]),
+        year=rows["year"].where(shared, rows["value_last_year"].fillna(rows["base_last_year"])),
+    )
+    columns = {
+        "variant": "Variant",
+        "measure": "Result",
+        "year": "Year",
+        "base": "Base run",
+        "value": "Variant's value",
+        "change": ("Change", _signed),
+        "largest_change": ("Largest change", _signed),
+        "largest_year": "In year",
+    }
+    if (rows["largest_year"].fillna(0) == rows["year"].fillna(0)).all():
+        del columns["largest_change"], columns["largest_year"]
+    return table_of(rows, columns, keys=2)  # type: ignore[arg-type]

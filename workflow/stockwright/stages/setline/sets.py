@@ -1,0 +1,333 @@
+"""Choosing the sets that can be used. Every row read is kept, or rejected with its reason."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stockwright.errors import InputError
+from stockwright.inputs.formats import iphc
+from stockwright.inputs.reader import Table, read_table
+from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.screening.checks import is_sentinel, limit_rejected, swapped_positions
+from stockwright.inputs.screening.joins import match_codes
+from stockwright.results.notes import Note
+from stockwright.stages.setline.competition import per_set_factor, with_area_means
+from stockwright.stages.setline.hooks import (
+    NO,
+    YES,
+    count_hooks,
+    folded,
+    impossible_counts,
+    place,
+    plain_columns,
+    read_hooks,
+    refuse_shared_keys,
+)
+from stockwright.stages.setline.ledger import (
+    UNKNOWN_CODE,
+    ledger_of,
+    losses,
+    suspicious,
+    unstated_units,
+)
+from stockwright.stages.setline.settings import Setline
+
+SETS = Schema(
+    "table of sets",
+    {
+        "year": Column("integer"),
+        "catch": Column("number", aliases=("weight",)),
+        "effort": Column("number", aliases=("skates",)),
+        "area": Column("text", required=False),
+        "station": Column("text", required=False),
+        "set": Column("text", required=False),
+        "count": Column("number", required=False),
+        "date": Column("date", required=False),
+        "lat": Column("latitude", required=False, aliases=("latitude",)),
+        "lon": Column("longitude", required=False, aliases=("longitude",)),
+        "depth": Column("number", unit="fm", required=False),
+        "effective": Column("text", required=False),
+        "purpose": Column("text", required=False),
+        "baits": Column("number", required=False),
+        "hooks_observed": Column("number", required=False),
+    },
+    formats={"iphc": iphc.SETS},
+)
+INEFFECTIVE, OTHER_PURPOSE = "ineffective set", "set for another purpose"
+SAME_EFFORT = 0.05
+"""Two files whose efforts differ by more than this do not describe the same gear."""
+DEEPEST_FM = 5000
+
+_TEXT = ("set", "area", "station", "effective", "purpose")
+_NUMBERS = (
+    *("year", "catch", "effort", "count", "lat", "lon", "depth", "min_depth", "max_depth"),
+    *("records", "baits", "hooks_observed", "hook_factor_per_set"),
+)
+_KEPT = (
+    *("area", "year", "station", "set", "date", "lat", "lon", "depth", "catch", "count", "effort"),
+    *("wpue", "baits", "hooks_observed", "hook_factor_per_set", "file", "line"),
+)
+
+
+@dataclass(frozen=True)
+class Sets:
+    frame: pd.DataFrame
+    """The usable sets, with their `wpue`."""
+    rejected: pd.DataFrame
+    """`file, line, year, area, reason` of every other row."""
+    ledger: pd.DataFrame
+    """Rows and catch by reason, `kept` first."""
+    catch_unit: str
+    effort_unit: str
+    notes: tuple[Note, ...]
+
+    @property
+    def wpue_unit(self) -> str:
+        return f"{self.catch_unit}/{self.effort_unit.removesuffix('s')}"
+
+
+def read_survey(settings: Setline) -> tuple[Table, Table | None]:
+    """The sets and the hook table, as they are in the files."""
+    return read_table(settings.sets, SETS), read_hooks(settings.hooks) if settings.hooks else None
+
+
+def check(setline: Setline) -> tuple[Note, ...]:
+    return usable_sets(*read_survey(setline), setline).notes
+
+
+def usable_sets(table: Table, hook_table: Table | None, settings: Setline) -> Sets:
+    sets, notes = plain_columns(table.frame, _TEXT, _NUMBERS), list(table.notes)
+    sets["date"] = table.frame.get("date", pd.Series(pd.NaT, sets.index, "datetime64[s]"))
+    sets, misplaced = _with_possible_places(sets)
+    notes += [*misplaced, *unstated_units(settings.sets)]
+    # No fish weigh nothing. To reject such sets would leave out the zeros alone.
+    if (none := sets["catch"].isna() & (sets["count"] == 0) & (sets["problem"] == "")).any():
+        sets.loc[none, "catch"] = 0.0
+        message = f"{none.sum():,} sets have a count of zero and no weight, which is taken as zero."
+        notes.append(Note("info", message))
+    if hook_table is not None:
+        hooks = count_hooks(hook_table)
+        sets, joined = _with_hooks(sets, hooks.frame)
+        notes += [*hooks.notes, *joined]
+    sets, placed = _with_areas(sets, settings)
+    reason = _reasons(sets, settings)
+    kept = reason == ""
+    ledger = ledger_of(sets, reason)
+    if not kept.any():
+        why = "; ".join(f"{row.reason}: {row.rows:,}" for row in ledger.iloc[1:].itertuples())
+        raise InputError(f"{settings.sets.paths()[0]}: no set can be used ({why or 'no rows'}).")
+    if hook_table is not None:
+        refuse_shared_keys(sets[kept & sets["set"].isin(hooks.frame.index)])
+    usable, completed = _completed(sets[kept])
+    faulty = ~kept & ~table.left_out & ~reason.isin([INEFFECTIVE, OTHER_PURPOSE])
+    limit_rejected(
+        reason[kept | faulty], settings.max_rejected, "sets", "setline.max_rejected", table.examples
+    )
+    notes += [*placed, *completed, *losses(sets.assign(reason=reason), kept, faulty)]
+    notes += suspicious(usable)
+    if settings.sets.format == "iphc" and sets["effective"].isna().all():
+        message = "The file does not say which sets were effective, so ineffective ones are used"
+        notes.append(Note("warning", f"{message} too. Give IPHC's hook file as setline.hooks."))
+    rejected = sets.loc[~kept, ["file", "line", "year", "area"]].astype({"year": "Int64"})
+    return Sets(
+        usable,
+        rejected.assign(reason=reason[~kept]),
+        ledger,
+        table.units.get("catch") or "lb",
+        table.units.get("effort") or "skates",
+        tuple(notes),
+    )
+
+
+def _with_possible_places(sets: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
+    """A wrong position or depth becomes unknown. The set's catch rate still holds."""
+    depth = sets["depth"].fillna(sets[["min_depth", "max_depth"]].mean(axis=1))
+    sets = sets.assign(depth=depth.where((depth > 0) & (depth < DEEPEST_FM)))
+    lat, lon = sets["lat"], sets["lon"]
+    swapped = swapped_positions(lat, lon)
+    impossible = ~swapped & ((lat.abs() > 90) | (lon.abs() > 180) | ((lat == 0) & (lon == 0)))
+    faults = {"latitude and longitude swapped": swapped, "an impossible position": impossible}
+    notes = [
+        Note(
+            "warning",
+            f"{rows.sum():,} sets have {fault}, so their position is not used. "
+            f"The first is {place(sets[rows].iloc[0])}.",
+        )
+        for fault, rows in faults.items()
+        if rows.any()
+    ]
+    sets.loc[swapped | impossible, ["lat", "lon"]] = np.nan
+    return sets, notes
+
+
+def _with_hooks(sets: pd.DataFrame, hooks: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
+    """Join on the set's key. A layout without effectiveness is classified by the hook file."""
+    if not sets["set"].dropna().isin(hooks.index).all():
+        sets = sets.assign(set=match_codes(sets["set"], hooks.index).astype(object))
+    theirs = hooks.reindex(sets["set"]).set_axis(sets.index)
+    matched = theirs["line"].notna()
+    if not matched.any():
+        raise InputError(
+            "setline.hooks: none of its sets is among setline.sets. Both tables need the same "
+            "key in the column `set` (IPHC's Stlkey)."
+        )
+    sets = sets.copy()
+    for column in ("baits", "hooks_observed", "hook_factor_per_set"):
+        sets[column] = theirs[column].where(matched, sets[column])
+    sets["area"] = _filled(sets["area"], theirs["area"])
+    classified = sets["effective"].isna() & theirs["effective"].notna()
+    for column in ("effective", "purpose"):
+        sets[column] = theirs[column].where(classified & theirs[column].notna(), sets[column])
+    # The older layout rounds its effort. Zero effort is never replaced: in 2012 the hook file's
+    # skates are half of those that took the catch.
+    gap = (theirs["effort"] / sets["effort"].where(sets["effort"] > 0) - 1).abs()
+    sets["effort"] = theirs["effort"].where(classified & (gap <= SAME_EFFORT), sets["effort"])
+    notes = [
+        Note(
+            "info",
+            f"{matched.sum():,} of {len(sets):,} sets are in the hook table, which has "
+            f"{len(hooks) - sets.loc[matched, 'set'].nunique():,} others.",
+        )
+    ]
+    if classified.any():
+        message = (
+            f"{classified.sum():,} sets take their effectiveness, purpose and unrounded effort"
+        )
+        notes.append(Note("info", f"{message} from the hook file."))
+    revised = folded(sets["effective"]).isin(YES) & folded(theirs["effective"]).isin(NO)
+    if revised.any():
+        message = (
+            f"{revised.sum():,} sets are effective in their own file and not in the hook file."
+        )
+        notes.append(Note("warning", f"{message} Their own file is followed."))
+    if (other := (gap > SAME_EFFORT) & folded(sets["effective"]).isin(YES)).any():
+        message = f"The hook file has another effort for {other.sum():,} sets. Their own is used."
+        notes.append(Note("warning", f"{message} The first is {place(sets[other].iloc[0])}."))
+    return sets, notes
+
+
+def _filled(area: pd.Series, other: pd.Series) -> pd.Series:
+    """The gaps filled from another source, whose 2a is the file's own 2A."""
+    return area.where(area.notna(), match_codes(other, area.dropna().unique()).astype(object))
+
+
+def _with_areas(sets: pd.DataFrame, settings: Setline) -> tuple[pd.DataFrame, list[Note]]:
+    area, notes = sets["area"].copy(), []
+    if settings.polygons and (lacking := area.isna()).any():
+        from stockwright.geo.polygons import read_polygons
+
+        polygons = read_polygons(settings.polygons)
+        located = polygons.locate(sets.loc[lacking, "lon"], sets.loc[lacking, "lat"])
+        area = _filled(area, pd.Series(located, sets.index[lacking]).reindex(sets.index))
+        found = area[lacking].notna().sum()
+        notes = [
+            *polygons.notes,
+            Note("info", f"{found:,} sets take their area from the polygons."),
+        ]
+    if len(area) and area.isna().all():
+        raise InputError(
+            f"{settings.sets.paths()[0]}: no set has an area. Name the column `area`, or give "
+            "setline.polygons with the sets' lat and lon, or IPHC's hook file as setline.hooks."
+        )
+    merged = {part: name for name, parts in settings.merge_areas.items() for part in parts}
+    if named := [*merged, *settings.merge_areas, *settings.depth_strata.area_nmi2]:
+        area = match_codes(area, named).astype(object)
+    if absent := sorted(set(merged) - set(area.dropna())):
+        message = f"setline.merge_areas names areas without sets: {', '.join(absent)}."
+        notes.append(Note("warning", message))
+    return sets.assign(area=area.map(merged).where(area.isin(merged), area)), notes
+
+
+def _reasons(sets: pd.DataFrame, settings: Setline) -> pd.Series:
+    """The first reason that applies to each row, or an empty text."""
+    summed, effective = sets["records"] > 1, folded(sets["effective"])
+    impossible_year = ~sets["year"].between(1800, 2200) & sets["year"].notna()
+    rules = [
+        (summed & impossible_year, "sum of several sets, with an impossible year"),
+        (summed, "sum of several sets"),
+        (sets["problem"] != "", sets["problem"]),
+        (sets["year"].isna(), "missing year"),
+        (impossible_year, "impossible year"),
+        (effective.isin(NO), INEFFECTIVE),
+        (_has_other_purpose(sets, settings), OTHER_PURPOSE),
+        (~effective.isin(YES) & effective.notna().any(), "not known to be effective"),
+        (sets["effort"].isna(), "missing effort"),
+        (sets["effort"] == 0, "zero effort"),
+        ((sets["effort"] < 0) | np.isinf(sets["effort"]), "impossible effort"),
+        (sets["catch"].isna(), "missing catch"),
+        ((sets["catch"] < 0) | np.isinf(sets["catch"]) | (sets["count"] < 0), "impossible catch"),
+        (
+            is_sentinel(sets["catch"]) | is_sentinel(sets["effort"]),
+            UNKNOWN_CODE,
+        ),
+        (sets["area"].isna(), "in no area"),
+    ]
+    reason = np.full(len(sets), "", dtype=object)
+    for applies, text in reversed(rules):
+        reason = np.where(applies, np.asarray(text, dtype=object), reason)
+    keyed = sets.loc[(reason == "") & sets["set"].notna(), _identity(sets, settings)]
+    result = pd.Series(reason, index=sets.index, dtype=object)
+    result[keyed.index[keyed.duplicated()]] = "repeats an earlier set"
+    return result
+
+
+def _identity(sets: pd.DataFrame, settings: Setline) -> list[str]:
+    """The columns in which a set that is given twice agrees.
+
+    IPHC's key is unique. Other numbers may start again in each year, area, trip or day.
+    """
+    columns = ["set", "year", "station"]
+    if settings.sets.format == "iphc":
+        return columns
+    amounts = ["catch", "effort"] if sets["station"].isna().any() else []
+    return [*columns, "area", "date", "lat", "lon", *amounts]
+
+
+def _has_other_purpose(sets: pd.DataFrame, settings: Setline) -> pd.Series:
+    chosen_by_keep = any("purpose" in column.casefold() for column in settings.sets.keep)
+    standard = ["SG"] if settings.sets.format == "iphc" and not chosen_by_keep else None
+    if not (wanted := settings.purposes or standard):
+        return pd.Series(False, index=sets.index)
+    if len(sets) and sets["purpose"].isna().all():
+        raise InputError(
+            f"{settings.sets.paths()[0]}: it has no column of purposes, so the sets of purpose "
+            f"{', '.join(wanted)} cannot be chosen. Name it under `columns` as `purpose`."
+        )
+    codes = {_purpose_code(purpose) for purpose in wanted}
+    found = sets["purpose"].dropna().unique()
+    return ~sets["purpose"].isin([each for each in found if _purpose_code(each) in codes])
+
+
+def _purpose_code(purpose: str) -> str:
+    return iphc.PURPOSES.get(purpose.casefold(), purpose).casefold()
+
+
+def _completed(sets: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
+    """The usable sets, each with a WPUE, a station and, where hooks were seen, a factor."""
+    sets, notes = sets.astype({"year": int}).reset_index(drop=True), []
+    sets["wpue"] = sets["catch"] / sets["effort"]
+    if (impossible := impossible_counts(sets)).any():
+        message = f"{impossible.sum():,} sets have impossible bait counts, which are not used."
+        notes.append(Note("warning", f"{message} The first is {place(sets[impossible].iloc[0])}."))
+    observed = (sets["hooks_observed"] > 0) & sets["baits"].notna() & ~impossible
+    sets.loc[~observed, ["baits", "hooks_observed"]] = np.nan
+    own = pd.Series(per_set_factor(sets["baits"], sets["hooks_observed"]))
+    sets["hook_factor_per_set"] = with_area_means(own.fillna(sets["hook_factor_per_set"]), sets)
+    if observed.any() and not observed.all():
+        message = (
+            f"{(~observed).sum():,} usable sets have no observed hooks. They count in the WPUE, "
+            "and take the hook factors of the other sets of their area and year, if any."
+        )
+        notes.append(Note("warning" if observed.mean() < 0.9 else "info", message))
+    described = ["area", "year", "station", "date", "lat", "lon", "depth", "catch", "effort"]
+    # Without a station or a position, two sets may well be alike by chance.
+    told_apart = sets["station"].notna() | sets["lat"].notna()
+    if (again := sets.duplicated(described) & told_apart & sets["set"].isna()).any():
+        message = f"{again.sum():,} sets are exact duplicates of earlier ones, and count twice."
+        notes.append(Note("warning", f"{message} The first is {place(sets[again].iloc[0])}."))
+    if (unnamed := sets["station"].isna()).any():
+        sets.loc[unnamed, "station"] = [f"unnamed {row}" for row in sets.index[unnamed]]
+        message = f"{unnamed.sum():,} sets name no station, so each is taken as a new station."
+        notes.append(Note("warning", f"{message} If stations are fixed, intervals are too narrow."))
+    return sets[list(_KEPT)].astype(dict.fromkeys(("area", "station", "file"), str)), notes
