@@ -49,7 +49,7 @@ See {{ see_figure(area) }}, {{ see_table("markup") }} and {{ see_table("large") 
 BIBLIOGRAPHY = "@book{sample2000, author={Sample, A.}, title={Sample methods}, year={2000}}"
 
 
-def build_sample(results, stock):
+def sample_content(results, offers):
     ages = range(14)
     large = pd.DataFrame({age: [1_000_000 + 100 * row + age for row in range(70)] for age in ages})
     values = {
@@ -113,11 +113,11 @@ class Sample:
 
 @pytest.fixture(scope="module")
 def sample(tmp_path_factory, repository):
-    name = "stockwright.stages.sample.section"
-    module = types.ModuleType(name)
-    module.__spec__, module.build = ModuleSpec(name, None), build_sample
     with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(sys.modules, name, module)
+        for name in ("stockwright.stages.sample", "stockwright.stages.sample.section"):
+            module = types.ModuleType(name)
+            module.__spec__, module.content = ModuleSpec(name, None), sample_content
+            patch.setitem(sys.modules, name, module)
         yield Sample(tmp_path_factory.mktemp("sample"), repository)
 
 

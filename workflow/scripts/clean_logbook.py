@@ -1,10 +1,11 @@
 """Clean one logbook."""
 
+from stockwright.config.offers import ColumnKind
 from stockwright.plan.jobs import Job, run
 from stockwright.plan.memory import reuse_freed_memory
 from stockwright.results.fleets import write_hauls
 from stockwright.stages.logbooks.cleaning import clean_logbook
-from stockwright.stages.logbooks.settings import ColumnKind, Logbook
+from stockwright.stages.logbooks.settings import Logbook
 
 
 def main(job: Job) -> None:

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from itertools import groupby
 
 
 class StockwrightError(Exception):
@@ -34,5 +35,18 @@ def suggestion(name: str, known: Iterable[str]) -> str:
         return f"Did you mean '{folded[nearest[0]]}'?"
     if not names:
         return "There is none to choose from."
-    more = f" and {len(names) - 30} more" if len(names) > 30 else ""
-    return f"Choose from: {', '.join(names[:30])}{more}."
+    return f"Choose from: {in_words(names, 30)}."
+
+
+def in_words(levels: Iterable[object], most: int = 12) -> str:
+    """`a, b, c and 40 more`, for a message."""
+    names = [str(level) for level in levels]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def year_runs(years: Iterable[int], dash: str = "-") -> list[str]:
+    """`1987-1995`, `1997`: each run of consecutive years."""
+    ordered = enumerate(sorted({int(year) for year in years}))
+    runs = [[year for _, year in run] for _, run in groupby(ordered, lambda at: at[1] - at[0])]
+    return [f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

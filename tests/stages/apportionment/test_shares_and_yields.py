@@ -7,7 +7,7 @@ import pytest
 from stockwright.errors import InputError, SettingError
 from stockwright.plan.stock import Stock
 from stockwright.stages.apportionment.alternatives import hyperstability
-from stockwright.stages.apportionment.steps import steps
+from stockwright.stages.apportionment.steps import plan_steps
 
 WPUE = {"A": {2001: 10, 2002: 20, 2003: 40}, "B": {2001: 30, 2003: 20}, "C": {2003: 5}}
 AREAS = {"bottom_area_nmi2": {"A": 100, "B": 300}}
@@ -235,7 +235,7 @@ def test_a_faulty_supplied_table_is_an_error(run, tmp_path, rows, message):
 def test_wrong_cross_references_stop_the_plan(section, message):
     stock = Stock(setline={"sets": {"files": "sets.csv"}}, apportionment=AREAS | section)
     with pytest.raises(SettingError, match=message):
-        list(steps(stock))
+        list(plan_steps(stock.apportionment, stock.offers()))
 
 
 def test_areas_match_the_stock_file_whatever_their_case(run, tmp_path):

@@ -11,12 +11,13 @@ from stockwright.plan.stock import Stock
 from stockwright.results.index_table import index_table
 from stockwright.results.storage import read_json
 from stockwright.simulation import saithe
-from stockwright.stages.assessment.steps import steps
+from stockwright.stages.assessment.steps import plan_steps
 
 
 def folders(**assessment):
     stock = Stock.model_validate({"assessment": assessment})
-    return [step.folder.removeprefix("assessment/") for step in steps(stock)]
+    steps = plan_steps(stock.assessment, stock.offers())
+    return [step.folder.removeprefix("assessment/") for step in steps]
 
 
 def test_each_refit_is_a_step_of_its_own(cases):

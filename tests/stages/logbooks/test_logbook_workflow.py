@@ -10,15 +10,12 @@ import pytest
 from stockwright.errors import SettingError
 from stockwright.plan.stock import Stock
 from stockwright.results.storage import read_json
-from stockwright.stages.catches import steps as catches
-from stockwright.stages.harvest_rate import steps as harvest_rate
-from stockwright.stages.logbooks import steps as logbooks
-from stockwright.stages.maps import steps as maps
+from stockwright.stages import catches, harvest_rate, logbooks, maps
 
 
 def cleaning_settings(**cpue):
     stock = Stock(logbooks={"a": {"files": "a.csv"}}, cpue={"a": {"logbook": "a", **cpue}})
-    return next(logbooks.steps(stock)).settings_json
+    return next(logbooks.plan_steps(stock.logbooks, stock.offers())).settings_json
 
 
 def test_only_a_term_that_needs_another_column_reruns_cleaning():
@@ -40,7 +37,7 @@ def test_only_a_term_that_needs_another_column_reruns_cleaning():
 def test_a_bad_reference_is_named_before_any_job(stage, settings, message):
     stock = Stock(logbooks={"greenland": {"files": "a"}}, indices={"i": {"files": "b"}}, **settings)
     with pytest.raises(SettingError, match=message):
-        list(stage.steps(stock))
+        list(stage.plan_steps(getattr(stock, stage.STAGE.key), stock.offers()))
 
 
 @pytest.fixture(scope="module")

@@ -44,8 +44,11 @@ class _OldPaths:
 
     def exec_module(self, placeholder: ModuleType) -> None:
         """The import system returns what stands in `sys.modules` afterwards."""
+        from stockwright._released.adapters import _adapters
+
         old = placeholder.__name__
-        sys.modules[old] = import_module(str(_new_path(old)))
+        module = sys.modules[old] = import_module(str(_new_path(old)))
+        vars(module).update(_adapters(old.removeprefix(_PREFIX), module))
 
     def get_code(self, old: str) -> CodeType:
         """For `python -m` with an old path."""

@@ -1,1 +1,1 @@
-"""The stock file and the project file: one module of pydantic models per section."""
+"""What the stages' settings and steps share: Stage, Step, Section, TableSpec and the offers."""

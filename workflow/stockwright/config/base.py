@@ -31,6 +31,11 @@ Positive = Annotated[float, Field(gt=0)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
+def as_list(value: Any) -> Any:
+    """A single value may stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def field_descriptions(model: type[BaseModel]) -> dict[str, str]:
     """The docstring under each field.
 
@@ -40,7 +45,12 @@ def field_descriptions(model: type[BaseModel]) -> dict[str, str]:
     for base in model.__bases__:
         if issubclass(base, Section):
             found |= field_descriptions(base)
-    (definition,) = ast.parse(inspect.getsource(model)).body
+    try:
+        (definition,) = ast.parse(inspect.getsource(model)).body
+    except OSError:  # A model that code has put together has no source.
+        return found | {
+            name: f.description for name, f in model.model_fields.items() if f.description
+        }
     for pair in pairwise(ast.iter_child_nodes(definition)):
         match pair:
             case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(ast.Constant(str(text))):

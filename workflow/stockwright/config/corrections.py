@@ -1,22 +1,18 @@
 """Corrections of reported catch, which logbooks and official catches share."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from stockwright.config.base import Section, Year
+from stockwright.config.base import Section, Year, as_list
 
 Factor = Annotated[float, Field(gt=0, le=100)]
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 Labels = Annotated[
     list[str],
     Field(min_length=1),
-    BeforeValidator(_as_list, json_schema_input_type=str | list[str]),
+    BeforeValidator(as_list, json_schema_input_type=str | list[str]),
 ]
 """One label, or a list of them."""
 

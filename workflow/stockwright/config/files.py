@@ -4,12 +4,12 @@ import glob
 import os
 import re
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from urllib.parse import unquote, urlsplit
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
-from stockwright.config.base import Section
+from stockwright.config.base import Section, as_list
 from stockwright.errors import InputError, suggestion
 
 DOWNLOADS = Path("downloads")
@@ -47,10 +47,6 @@ class Download(Section):
         return DOWNLOADS / self.sha256 / (re.sub(r"[^\w.-]", "_", name).strip(".") or "file")
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 File = Annotated[
     Annotated[str, Tag("path")] | Annotated[Download, Tag("download")],
     Discriminator(lambda value: "download" if isinstance(value, dict | Download) else "path"),
@@ -63,7 +59,7 @@ class FileSpec(Section):
     files: Annotated[
         list[File],
         Field(min_length=1),
-        BeforeValidator(_as_list, json_schema_input_type=File | list[File]),
+        BeforeValidator(as_list, json_schema_input_type=File | list[File]),
     ]
     """A path, a glob, `{url, sha256}`, or a list of them."""
     access: Access | None = None

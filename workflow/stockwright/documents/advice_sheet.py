@@ -23,6 +23,10 @@ _RECRUITMENT = {
 }
 
 
+def applies(results: Results) -> bool:
+    return results.has("assessment")
+
+
 def build(results: Results, stock: Stock) -> Content:
     fit, history = results.json("assessment/fit.json"), stock_history(results)
     values: dict[str, Any] = {

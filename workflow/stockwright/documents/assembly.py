@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from stockwright.config.documents import KIND_NAMES
+from stockwright.config.stage import Stage
 from stockwright.documents.prose import Prose
 from stockwright.documents.provenance import Provenance, commit
 from stockwright.documents.quotes import Quotes
@@ -34,12 +35,7 @@ from stockwright.presentation.text.markdown import Markdown, escape, one_line, s
 from stockwright.presentation.text.tables import Table
 from stockwright.results import Results
 from stockwright.results.storage import write_json
-
-MANAGERS_FIRST = (
-    *("forecast", "apportionment", "assessment", "reference_points", "combine", "harvest_rate"),
-    *("trawl", "setline", "cpue", "predation", "overlap"),
-)
-"""The order of the summary: the advice or the shares, then the state of the stock."""
+from stockwright.stages import all_stages
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,8 @@ def assemble(kind: str, sources: Sources, folder: Path) -> Path:
     sections = [
         write_section(name, results, stock, reports)
         for name in results.sections
-        if find_spec(f"stockwright.stages.{name}.section")
+        if find_spec(f"stockwright.stages.{name}")
+        and find_spec(f"stockwright.stages.{name}.section")
     ]
     named = {f"{s.name}.{key}": text for s in sections for key, text in s.quotes.items()}
     quotes = Quotes(results, named)
@@ -103,7 +100,8 @@ def _frame_values(
     results, stock = sources.results, sources.stock
     provenance = Provenance(results)
     stock_file = stock.model_dump(mode="json", by_alias=True)
-    stock_file["sensitivity"] = {key: stock_file.pop(key) for key in ("variants", "variant_grid")}
+    variants = {key: stock_file.pop(key) for key in ("variants", "variant_grid")}
+    stock_file |= {stage.key: variants for stage in all_stages() if stage.compares}
     titles = {name: name.replace("_", " ").capitalize() for name in results.sections}
     titles |= {section.name: section.title for section in sections}
 
@@ -120,8 +118,8 @@ def _frame_values(
         }
         return {name: text for name, text in texts.items() if text}
 
-    rank = {name: place for place, name in enumerate(MANAGERS_FIRST)}
-    ranked = sorted(sections, key=lambda section: rank.get(section.name, len(rank)))
+    rank = {stage.key: stage.summary_rank for stage in all_stages()}
+    ranked = sorted(sections, key=lambda section: rank.get(section.name, Stage.summary_rank))
     return {
         **Floats("stock").functions,
         "name": results.stock,
@@ -146,10 +144,10 @@ def _frame_values(
 
 
 def _advice_sheet(sources: Sources, prose: Prose) -> Mapping[str, Markdown]:
-    if not sources.results.has("assessment"):
-        return {}
     # Imported by name, so that only the advice sheet's code digest holds it.
     sheet = import_module("stockwright.documents.advice_sheet")
+    if not sheet.applies(sources.results):
+        return {}
     content = sheet.build(sources.results, sources.stock)
     values = {**content.values, "prose": lambda slot: prose(f"advice-{slot}")}
     return fill_blocks(sources.reports, "advice_sheet.qmd", "advice", values)

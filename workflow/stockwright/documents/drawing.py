@@ -1,7 +1,7 @@
 """Saving the figures of one section.
 
 A stage's figures.py has `draw(results)`, which yields each figure with its name. It reads
-its own section, all that this derives from, and the sections in its `ALSO_READS = ("name",)`.
+its own section, all that this derives from, and the stage's `figures_read`.
 """
 
 import textwrap

@@ -1,8 +1,7 @@
 """What the steps' records tell a reader: notes, inputs, versions and the settings used."""
 
-import re
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +10,8 @@ from typing import Any
 from stockwright.config.files import DOWNLOADS
 from stockwright.results import Results
 from stockwright.results.notes import Level
+from stockwright.results.vessel_names import VESSEL_KEY, NameFinder, restricted_vessels
+from stockwright.stages import stage_of
 
 WITHHELD = "(withheld)"
 
@@ -86,7 +87,7 @@ class Provenance:
 
     def without_vessels(self, text: str) -> str:
         """A file's name or a setting, without the names of the vessels of restricted logbooks."""
-        return self._vessels.sub(WITHHELD, text) if self._vessels else text
+        return self._vessels.hidden(text, by=WITHHELD)
 
     def _fits_one_row(self, value: dict[str, Any], key: str) -> bool:
         plain = all(isinstance(item, str | int | float) for item in value.values())
@@ -101,30 +102,23 @@ class Provenance:
         return last in self._vessel_columns and not about_columns
 
     @cached_property
-    def _restricted_logbooks(self) -> list[str]:
-        return list(filter(self.results.is_restricted, self.results.folders("logbooks")))
+    def _vessel_keys(self) -> dict[str, Iterable[str]]:
+        """The restricted steps that give vessels their codes, each with its columns for them."""
+        return {
+            folder: stage.vessel_columns(self.results.record(folder)["settings"])
+            for folder in filter(self.results.is_restricted, self.results.steps)
+            if (stage := stage_of(folder)) and stage.vessel_columns
+        }
 
     @cached_property
     def _vessel_columns(self) -> set[str]:
-        """The columns that identify a restricted vessel, by our names and the files' own."""
         found = {"vessel"} if any(s.restricted for s in self.results.steps.values()) else set()
-        for folder in self._restricted_logbooks:
-            logbook = self.results.record(folder)["settings"]["logbook"]
-            ours = ["vessel", *logbook.get("coded", [])]
-            found.update(ours, (str(logbook.get("columns", {}).get(name)) for name in ours))
-        return found
+        return found.union(*self._vessel_keys.values())
 
     @cached_property
-    def _vessels(self) -> re.Pattern[str] | None:
-        names: set[str] = set()
-        for folder in self._restricted_logbooks:
-            key = self.results.table(f"{folder}/vessels.csv", text=["name"])
-            names.update(key["name"].dropna())
-        # A short number cannot be told from a year or a setting, and identifies nobody there.
-        words = [re.findall(r"[^\W_]+", str(name)) for name in sorted(names, key=len, reverse=True)]
-        telling = [w for w in words if len("".join(w)) >= (5 if "".join(w).isdigit() else 3)]
-        either = "|".join(r"[\W_]*".join(each) for each in telling)
-        return re.compile(rf"(?<![^\W_])(?:{either})(?![^\W_])", re.I) if telling else None
+    def _vessels(self) -> NameFinder:
+        keys = (self.results.path(f"{folder}/{VESSEL_KEY}") for folder in self._vessel_keys)
+        return NameFinder(restricted_vessels(keys))
 
     @cached_property
     def _records(self) -> list[dict[str, Any]]:

@@ -119,7 +119,7 @@ def fill_blocks(
 
 def write_section(section: str, results: Results, stock: Stock, reports: Path) -> WrittenSection:
     module = import_module(f"stockwright.stages.{section}.section")
-    content: Content = module.build(results, stock)
+    content: Content = module.content(results, stock.offers())
     parts = fill_blocks(reports, f"sections/{section}.qmd", section, content.values)
     return WrittenSection(section, content.title, parts, content.quotes)
 

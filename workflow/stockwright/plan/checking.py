@@ -14,7 +14,8 @@ from stockwright.errors import InputError, StockwrightError
 from stockwright.inputs.files.downloads import fetch
 from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock import Stock
-from stockwright.plan.stock_plan import STAGES, STOCK_FOLDER, load_stock
+from stockwright.plan.stock_plan import STOCK_FOLDER, load_stock
+from stockwright.stages import all_stages
 
 
 @dataclass(frozen=True)
@@ -79,10 +80,10 @@ def _sound_steps(name: str) -> list[Step]:
     except InputError:
         return []
     stock = Stock.model_validate(dict(_sound_sections(content)))
-    steps = []
-    for stage in STAGES:
+    steps, offers = [], stock.offers()
+    for stage in stock.stages():
         try:
-            for step in import_module(f"stockwright.stages.{stage}.steps").steps(stock):
+            for step in stage.steps(getattr(stock, stage.key), offers):
                 steps.append(step)
         except StockwrightError:
             continue  # It is reported already, or it follows from a section that is left out.
@@ -90,9 +91,9 @@ def _sound_steps(name: str) -> list[Step]:
 
 
 def _sound_sections(content: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    for section in STAGES:
-        block = content.get(section)
-        if isinstance(block, dict) and Stock.model_fields[section].default == {}:
+    for stage in all_stages():
+        section, block = stage.key, content.get(stage.key)
+        if isinstance(block, dict) and stage.named:
             block = {key: item for key, item in block.items() if _is_valid(section, {key: item})}
         if block is not None and _is_valid(section, block):
             yield section, block

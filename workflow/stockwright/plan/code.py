@@ -10,12 +10,14 @@ from functools import cache
 from pathlib import Path
 
 from stockwright.locations import PACKAGE
+from stockwright.stages import STAGES
 
 # Matching text is some fifty times faster than parsing, and this runs on every Snakemake start.
 _IMPORT = re.compile(
     r"^[ \t]*(?:from (stockwright[\w.]*) import (\([^)]*\)|.*)|import (stockwright[\w.]*))",
     re.MULTILINE,
 )
+_STAGE_LIST = PACKAGE / "stages" / "__init__.py"
 
 
 def code_digest(*files: Path) -> str:
@@ -37,7 +39,7 @@ def imported_files(*files: Path) -> set[Path]:
 
 @cache
 def module_file(module: str) -> Path | None:
-    """The source of `stockwright.stages.cpue.glm`, or None if that is not a module."""
+    """The source of `stockwright.plan.code`, or None if that is not a module."""
     *packages, name = module.split(".")
     folder = "/".join(packages[1:])
     if f"{name}.py" in _listing(folder):
@@ -60,6 +62,11 @@ def _scan(file: Path) -> tuple[str, tuple[Path, ...]]:
     modules: list[str] = []
     if file.suffix == ".py":
         for origin, names, whole in _IMPORT.findall(content.decode()):
-            modules += [whole or origin, *(f"{origin}.{n}" for n in re.findall(r"\w+", names))]
+            inner = [f"{origin}.{name}" for name in re.findall(r"(\w+)(?: as \w+)?", names)]
+            # A package that only lends its modules its name adds nothing to what they do.
+            lends = inner and all(map(module_file, inner))
+            modules += inner if lends else [whole or origin, *inner]
+    if file == _STAGE_LIST:
+        modules += [f"stockwright.stages.{name}" for name in STAGES]
     imported = tuple(found for module in modules if (found := module_file(module)))
     return hashlib.sha256(content).hexdigest(), imported

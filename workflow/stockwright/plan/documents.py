@@ -17,9 +17,9 @@ from stockwright.config.step import RECORD
 from stockwright.errors import InputError, suggestion
 from stockwright.plan.code import code_digest, module_file
 from stockwright.plan.flow import Flow, Wildcards
-from stockwright.plan.stock_plan import STAGES, StockPlan, folder_of
+from stockwright.plan.stock_plan import StockPlan, folder_of
+from stockwright.stages import STAGES, stage_of
 
-_ALSO_READS = re.compile(r"^ALSO_READS\b[^=]*= *[(\[]([^)\]]*)", re.MULTILINE)
 _PROSE_SUFFIXES = (".md", ".qmd", ".bib", ".png", ".jpg", ".jpeg")
 _INCLUDE = re.compile(r'\{%-?\s*(?:include|import|from)\s+"([^"]+)"')
 _SHARED_FILES = ("style/*", "word/*", "**/*.bib")
@@ -32,8 +32,8 @@ def section_of(folder: str) -> str:
 
 def sections(plan: StockPlan) -> list[str]:
     """A stock's sections, in the order in which the data flow."""
-    present = dict.fromkeys(map(section_of, plan.steps))
-    return sorted(present, key=lambda name: STAGES.index(name) if name in STAGES else len(STAGES))
+    present = set(map(section_of, plan.steps))
+    return [name for name in STAGES if name in present]
 
 
 def figure_module(section: str) -> Path | None:
@@ -80,8 +80,7 @@ class DocumentFlow:
         """The names of a stock's documents and exports, under results/<stock>/."""
         plan, formats = self.flow.plan(stock), self.flow.project.formats
         names = [f"{kind}.{suffix}" for kind in plan.stock.documents.kinds for suffix in formats]
-        assessed = "assessment" in sections(plan)
-        exports = ["tables.xlsx", *(["standard_graphs.xml"] if assessed else [])]
+        exports = ["tables.xlsx", *(name for each in plan.stock.stages() for name in each.exports)]
         return list(dict.fromkeys(names + exports))
 
     def figure_inputs(self, wildcards: Wildcards) -> list[str]:
@@ -163,10 +162,8 @@ class DocumentFlow:
     def _drawn_from(self, wildcards: Wildcards) -> list[str]:
         """The section's steps, those of the sections it also reads, and all they derive from."""
         plan, read = self.flow.plan(wildcards.stock), {wildcards.section}
-        if module := figure_module(wildcards.section):
-            # Importing the module to ask it would load matplotlib with the Snakefile.
-            for names in _ALSO_READS.findall(module.read_text(encoding="utf-8")):
-                read.update(re.findall(r"\w+", names))
+        if stage := stage_of(wildcards.section):
+            read.update(stage.figures_read)
         own = (folder for folder in plan.steps if section_of(folder) in read)
         return sorted({each for folder in own for each in plan.upstream(folder)})
 

@@ -2,13 +2,14 @@
 
 import json
 import logging
+import os
 import sys
 import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 from pydantic import TypeAdapter
 
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 log = logging.getLogger("stockwright")
 
+_FAILURES = "STOCKWRIGHT_FAILURES"
+"""Names a folder where a failed job leaves its error, for the Python interface to raise."""
 _NUMERICAL_PACKAGES = (
     *("arviz", "casadi", "geopandas", "numpy", "pandas", "pyarrow", "pymc", "pyproj", "pytensor"),
     *("rasterio", "scipy", "shapely", "statsmodels"),
@@ -120,19 +123,22 @@ def run(script: Callable[[Job], None]) -> None:
         if "record" in dict(rule.output.items()):
             job._write_record()
     except (StockwrightError, OSError) as error:
-        log.error("Error in %s: %s", rule.rule, error)
-        sys.exit(1)
+        _fail(rule, str(error), type(error))
     except MemoryError:
-        log.error("Error in %s: out of memory. Give the rule more with --set-resources.", rule.rule)
-        sys.exit(1)
+        _fail(rule, "out of memory. Give the rule more with --set-resources.", MemoryError)
     except Exception as error:
         log.info("%s", traceback.format_exc())
-        log.error(
-            "Error in %s: a fault in Stockwright (%s: %s). Please report it with %s.",
-            *(rule.rule, type(error).__name__, error, rule.log[0]),
-        )
-        sys.exit(1)
+        fault = f"a fault in Stockwright ({type(error).__name__}: {error})"
+        _fail(rule, f"{fault}. Please report it with {rule.log[0]}.", type(error))
     log.info("Finished %s.", rule.rule)
+
+
+def _fail(rule: Any, message: str, kind: type[BaseException]) -> NoReturn:
+    log.error("Error in %s: %s", rule.rule, message)
+    if folder := os.environ.get(_FAILURES):
+        failure = {"rule": rule.rule, "kind": kind.__name__, "message": message}
+        write_json(failure, Path(folder, f"{os.getpid()}.json"))
+    sys.exit(1)
 
 
 def _start_log(path: Path, label: str) -> None:

@@ -3,36 +3,18 @@
 import hashlib
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
-from importlib import import_module
 from pathlib import Path
 
-from stockwright._released.series import series_folders
+from stockwright.config.offers import Series
 from stockwright.config.step import Step
+from stockwright.config.variant import Variant
 from stockwright.errors import InputError, SettingError, suggestion
 from stockwright.plan.loading import YamlFile, read_yaml
 from stockwright.plan.stock import Stock
-from stockwright.plan.variants import Variant, overridden, variants_of
-from stockwright.stages.sensitivity.steps import comparison_step
+from stockwright.plan.variants import overridden, variants_of
+from stockwright.stages import all_stages
 
 STOCK_FOLDER = Path("config/stocks")
-STAGES = (
-    "logbooks",
-    "catches",
-    "maps",
-    "cpue",
-    "indices",
-    "trawl",
-    "combine",
-    "harvest_rate",
-    "assessment",
-    "reference_points",
-    "forecast",
-    "setline",
-    "apportionment",
-    "predation",
-    "overlap",
-)
-"""The modules of stockwright.plan.stages, each named as its section of the stock file."""
 
 
 @dataclass(frozen=True)
@@ -138,8 +120,11 @@ def _add_variants(plan: StockPlan, variants: list[Variant]) -> None:
     if problems:
         raise InputError("\n".join(problems.values()))
     steps_by_variant = {name: each.steps for name, each in plan.variants.items()}
-    comparison = comparison_step(plan.steps, steps_by_variant, variants)
-    plan.steps[comparison.folder] = comparison
+    base = list(plan.steps)
+    for stage in all_stages():
+        if stage.compares:
+            comparison = stage.compares(base, steps_by_variant, variants)
+            plan.steps[comparison.folder] = comparison
 
 
 def _signatures(steps: dict[str, Step]) -> dict[str, str]:
@@ -155,16 +140,17 @@ def _signatures(steps: dict[str, Step]) -> dict[str, str]:
 def plan_steps(stock: Stock, source: YamlFile) -> dict[str, Step]:
     steps: dict[str, Step] = {}
     problems: list[str] = []
-    for stage in STAGES:
+    offers = stock.offers()
+    for stage in stock.stages():
         try:
-            series_folders(stock)
-            for step in import_module(f"stockwright.stages.{stage}.steps").steps(stock):
+            offers.named(Series)
+            for step in stage.steps(getattr(stock, stage.key), offers):
                 steps[step.folder] = step
                 problems += _missing_files(step, source)
         except SettingError as error:
             problems.append(source.problem(error.key, error.cause))
         except InputError as error:
-            problems.append(source.problem((stage,), str(error)))
+            problems.append(source.problem((stage.key,), str(error)))
     if problems:
         raise InputError("\n".join(dict.fromkeys(problems)))
     return _in_order(steps, source)

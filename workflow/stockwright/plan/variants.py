@@ -4,23 +4,14 @@ import itertools
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from stockwright.config.variant import Variant
 from stockwright.errors import SettingError, suggestion
+from stockwright.results.vessel_names import SELECTING_KEYS
 
 MAX_VARIANTS = 5000
-SELECTING_KEYS = re.compile(r"\b(vessel|keep|where|leave_out|groups)\b")
-"""The keys under which a stock file can name a vessel."""
 _FIXED = ("version", "title", "simulated", "documents", "variants", "variant_grid")
-
-
-@dataclass(frozen=True)
-class Variant:
-    name: str
-    overrides: Mapping[str, Any]
-    key: tuple[str, ...]
-    """Where the stock file defines it."""
 
 
 def variants_of(

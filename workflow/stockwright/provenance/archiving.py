@@ -4,7 +4,6 @@ import json
 import platform
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
-from importlib import metadata
 from pathlib import Path
 
 import yaml
@@ -19,7 +18,7 @@ from stockwright.plan.flow import PROJECT_FILE
 from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock_plan import StockPlan
 from stockwright.provenance.crate import write_crate
-from stockwright.provenance.manifest import ArchivedInput, Manifest
+from stockwright.provenance.manifest import ArchivedInput, Manifest, installed_versions
 from stockwright.provenance.records import Record, current_records
 from stockwright.results.storage import checksum, read_json
 from stockwright.results.vessel_names import blanked, refuse_named_vessels, restricted_vessels
@@ -52,7 +51,7 @@ def archive_stock(plan: StockPlan, path: Path, allowed_words: Iterable[str] = ()
             own[member] = json.dumps({**record, "settings": settings}, indent=2).encode()
     refuse_named_vessels(own, vessels, allowed_words)
 
-    versions = {each.name.lower(): each.version for each in metadata.distributions() if each.name}
+    versions = installed_versions()
     manifest = Manifest(
         stock=plan.name,
         title=plan.stock.title or plan.name,

@@ -10,6 +10,7 @@ import pandas as pd
 from stockwright.presentation.text.numbers import amount, percent
 from stockwright.provenance.runs import Run
 from stockwright.results.headlines import movements
+from stockwright.stages import stage_of
 
 Rows = list[tuple[str, ...]]
 
@@ -86,10 +87,8 @@ def _settings(run: Run, steps: list[str]) -> dict[str, str]:
         record = run.records[step]
         if record.seed is not None:
             settings["seed"] = str(record.seed)
-        # The list of tables that a sensitivity step compares follows from its variants.
-        own = (
-            {"variants": record.settings["variants"]} if step == "sensitivity" else record.settings
-        )
+        derived = stage.derived_settings if (stage := stage_of(step)) else ()
+        own = {key: value for key, value in record.settings.items() if key not in derived}
         settings |= {f"{step}: {key}": text for key, text in _flattened(own, "")}
     return settings
 

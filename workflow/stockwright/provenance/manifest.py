@@ -1,5 +1,6 @@
 """manifest.json: what an archive holds, what it withholds, and how it was made."""
 
+from importlib import metadata
 from typing import Annotated
 
 from pydantic import BaseModel, Field
@@ -41,3 +42,8 @@ class Manifest(BaseModel):
     """Results at haul or vessel level that derive from restricted inputs."""
     files: dict[str, Checksum] = {}
     """Every member but this file and ro-crate-metadata.json."""
+
+
+def installed_versions() -> dict[str, str]:
+    """Every installed package, as a manifest's `versions` names it."""
+    return {each.name.lower(): each.version for each in metadata.distributions() if each.name}

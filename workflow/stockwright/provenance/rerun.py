@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stockwright.config.files import DOWNLOADS, INPUT_ROOT, confine
+from stockwright.inputs.files.search import files_by_checksum
 from stockwright.plan.partial import ARCHIVED, NOT_RERUN
 from stockwright.provenance.manifest import ArchivedInput, Manifest
-from stockwright.results.storage import checksum, read_json, write_json
+from stockwright.results.storage import read_json, write_json
 
 INPUTS = Path("_inputs")
 """All of the archive's inputs go here, so none can pose as a Snakefile, a profile or a module."""
@@ -69,19 +70,9 @@ def rerun(manifest: Manifest, folder: Path, search: Iterable[Path], cores: int) 
 
 def find_by_checksum(wanted: list[ArchivedInput], search: Iterable[Path]) -> Mapping[str, Path]:
     """Look where each file was when it was archived, then at every file in `search`."""
-    sums = {each.sha256 for each in wanted}
-    found: dict[str, Path] = {}
-    names = {Path(each.path).name for each in wanted}
-    candidates = [Path(each.path) for each in wanted]
-    for place in search:
-        files = [place] if place.is_file() else place.rglob("*")
-        candidates += sorted(files, key=lambda file: file.name not in names)
-    for file in candidates:
-        if len(found) == len(sums):
-            break
-        if file.is_file() and os.access(file, os.R_OK) and (sha256 := checksum(file)) in sums:
-            found[sha256] = file
-    return found
+    names = {each.sha256: Path(each.path).name for each in wanted}
+    former = filter(Path.is_file, (Path(each.path) for each in wanted))
+    return files_by_checksum(names, [*former, *search])
 
 
 def _places(archived: ArchivedInput) -> list[Path]:

@@ -10,8 +10,7 @@ from stockwright.config.step import RECORD
 from stockwright.errors import InputError, suggestion
 from stockwright.provenance.crate import unpack_crate
 from stockwright.provenance.records import Record, read_record
-from stockwright.results.headlines import read_headlines
-from stockwright.stages import headline_file
+from stockwright.stages import headline_file, read_headlines
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,13 @@
 import platform
 from collections.abc import Iterable
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 
 from stockwright.config.step import RECORD
 from stockwright.plan.partial import ARCHIVED
 from stockwright.provenance.agreement import Agreement, compare_files
 from stockwright.provenance.crate import unpack_crate
-from stockwright.provenance.manifest import Manifest
+from stockwright.provenance.manifest import Manifest, installed_versions
 from stockwright.provenance.records import read_record
 from stockwright.provenance.rerun import Rerun, rerun
 
@@ -59,7 +58,7 @@ def verify_archive(
 
 
 def _versions(manifest: Manifest) -> dict[str, tuple[str, str]]:
-    installed = {each.name.lower(): each.version for each in metadata.distributions() if each.name}
+    installed = installed_versions()
     installed["Python"] = platform.python_version()
     archived = {"Python": manifest.python, **manifest.used_versions}
     now = {name: installed.get(name, "not installed") for name in archived}

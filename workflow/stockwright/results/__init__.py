@@ -1,17 +1,19 @@
-"""The finished results of one stock, as figures and documents read them."""
+"""What stages hand to each other, and `Results`: a stock's results as documents read them."""
 
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import pandas as pd
 from pydantic import TypeAdapter
 
 from stockwright.results.notes import Note
 from stockwright.results.storage import read_json, read_result
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 T = TypeVar("T")
 
@@ -97,7 +99,7 @@ class Results:
             raise LookupError(f"{folder} is not among the steps that this job reads")
         return self.steps[folder].path / name
 
-    def table(self, file: str, text: Iterable[str] = ()) -> pd.DataFrame:
+    def table(self, file: str, text: Iterable[str] = ()) -> "pd.DataFrame":
         """A CSV or Parquet result. `text` names columns of labels besides LABEL_COLUMNS."""
         return read_result(self.path(file), text=(*LABEL_COLUMNS, *text))
 

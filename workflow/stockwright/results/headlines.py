@@ -1,39 +1,31 @@
 """The results that a review looks at first, from any stage, in one long table."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from stockwright.config.stage import Headline
 from stockwright.results.storage import read_result
 
 KEY = ["result", "measure", "year"]
 COLUMNS = [*KEY, "value", "lower", "upper", "unit"]
 _TEXT = ("series", "area", "unit", "name", "scenario", "prey")
-_ASSESSED = {"ssb": "SSB", "fbar": "Mean F", "recruitment": "Recruitment"}
-_POINTS = {
-    "fmsy": "Fmsy",
-    "fpa": "Fpa",
-    "flim": "Flim",
-    "msy_btrigger": "MSY Btrigger",
-    "bpa": "Bpa",
-    "blim": "Blim",
-}
 
 
-def read_headlines(files: Mapping[str, Path]) -> pd.DataFrame:
-    """`files` gives each step's headline file (stockwright.stages), by its folder.
+def headline_table(steps: Mapping[str, tuple[Path, Headline]]) -> pd.DataFrame:
+    """From each step's headline file and its stage's way to read it. A point has no year."""
 
-    A reference point has no year.
-    """
+    def rows(path: Path, headline: Headline) -> pd.DataFrame:
+        return headline.rows(lambda name: read_result(path.with_name(name), text=_TEXT))
+
     parts = [
-        _shaped(path).assign(result=folder).reindex(columns=COLUMNS)
-        for folder, path in files.items()
+        rows(*each).assign(result=folder).reindex(columns=COLUMNS) for folder, each in steps.items()
     ]
     table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
     numbers = dict.fromkeys(("value", "lower", "upper"), float)
-    return table.astype({"year": "Int64", **numbers}).fillna({"unit": ""})
+    return table.astype({"year": "Int64", "unit": "str", **numbers}).fillna({"unit": ""})
 
 
 def movements(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
@@ -71,57 +63,3 @@ def _movement(rows: pd.DataFrame) -> dict[str, object]:
         found |= {"change": last["change"], "largest_change": largest["change"]}
         found["largest_year"] = largest["year"]
     return found
-
-
-def _shaped(path: Path) -> pd.DataFrame:
-    table = _SHAPES[path.name](read_result(path, text=_TEXT))
-    if path.name == "scenarios.csv":
-        forecast = read_result(path.with_name("summary.csv"), text=_TEXT)
-        table["unit"] = forecast.loc[forecast["quantity"] == "catch", "unit"].iloc[0]
-    return table
-
-
-def _indices(table: pd.DataFrame) -> pd.DataFrame:
-    whole = table[table["age"].isna()] if "age" in table else table
-    return whole.assign(measure="Index " + whole["series"], value=whole["index"])
-
-
-def _assessment(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table[table["quantity"].isin(_ASSESSED)]
-    return rows.assign(measure=rows["quantity"].map(_ASSESSED), value=rows["estimate"])
-
-
-def _reference_points(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table[table["name"].isin(_POINTS)]
-    return rows.assign(measure=rows["name"].map(_POINTS))
-
-
-def _advice(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table[table["scenario"] == "msy_approach"]
-    return rows.assign(measure="Advised catch", value=rows["catch"])[["measure", "year", "value"]]
-
-
-def _shares(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(measure="Share " + table["area"], value=table["share"], unit="fraction")
-
-
-def _consumption(table: pd.DataFrame) -> pd.DataFrame:
-    """Scaled to the assessment's biomass, where there is one."""
-    scale = "adjusted" if table["adjusted_t_per_day"].notna().any() else "survey"
-    return table.assign(
-        measure="Consumption of " + table["prey"],
-        value=table[f"{scale}_t_per_day"],
-        lower=table[f"{scale}_lower"],
-        upper=table[f"{scale}_upper"],
-        unit="t per day",
-    )
-
-
-_SHAPES: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
-    "index.csv": _indices,
-    "summary.csv": _assessment,
-    "reference_points.csv": _reference_points,
-    "scenarios.csv": _advice,
-    "shares.csv": _shares,
-    "consumption.csv": _consumption,
-}

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from stockwright.errors import InputError
-from stockwright.plan.variants import SELECTING_KEYS
 from stockwright.results.storage import read_result
 
 VESSEL_KEY = "vessels.csv"
+SELECTING_KEYS = re.compile(r"\b(vessel|keep|where|leave_out|groups)\b")
+"""The keys under which a stock file can name a vessel."""
 BLANK = "(restricted vessel)"
 _NEVER_VESSELS = ("year", "quarter", "month", "min", "max")
 _SEARCHED = (".csv", ".json", ".qmd", ".md", ".xml", ".yaml")
@@ -45,28 +46,56 @@ def refuse_named_vessels(
     members: Mapping[str, Path | bytes], vessels: set[str], allowed: Iterable[str]
 ) -> None:
     """A last guard, for a name that reaches text by another way, such as an author's prose."""
-    names = {name for name in vessels if _is_distinctive(name)} - {a.casefold() for a in allowed}
-    first_words = {_words(name)[0] for name in names}
+    finder = NameFinder(vessels - {word.casefold() for word in allowed}, certain=True)
     for member, content in members.items():
-        if not names or not member.endswith(_SEARCHED):
+        if not finder.names or not member.endswith(_SEARCHED):
             continue
         data = content if isinstance(content, bytes) else content.read_bytes()
-        words = _words(f"{member} {data.decode(errors='replace').casefold()}")
-        if first_words.isdisjoint(words):
-            continue
-        text = f" {' '.join(words)} "
-        for name in sorted(names):
-            if f" {' '.join(_words(name))} " in text:
-                raise InputError(
-                    f"{member} holds '{name}', the name of a restricted vessel, so no archive was "
-                    f"written. Remove it or, if the word means something else there, add "
-                    f"--allow-word '{name}'."
-                )
+        if name := finder.first_in(f"{member} {data.decode(errors='replace')}"):
+            raise InputError(
+                f"{member} holds '{name}', the name of a restricted vessel, so no archive was "
+                f"written. Remove it or, if the word means something else there, add "
+                f"--allow-word '{name}'."
+            )
+
+
+class NameFinder:
+    """Finds vessels' names in text, in any case and with any marks or none between their words.
+
+    Hiding too much costs little, so that takes names of three letters and numbers of five digits.
+    Where a find stops the work, it must be `certain`: results are full of such words and numbers.
+    """
+
+    def __init__(self, vessels: Iterable[str], certain: bool = False) -> None:
+        telling = _is_distinctive if certain else _may_identify
+        by_length = sorted(vessels, key=lambda name: (-len(name), name))
+        self.names = {"".join(_words(name)).casefold(): name for name in by_length if telling(name)}
+        self._words = [_words(name) for name in by_length if telling(name)]
+
+    def hidden(self, text: str, by: str) -> str:
+        return pattern.sub(by, text) if (pattern := self._pattern(text)) else text
+
+    def first_in(self, text: str) -> str | None:
+        found = pattern.search(text) if (pattern := self._pattern(text)) else None
+        return self.names.get("".join(_words(found[0])).casefold(), found[0]) if found else None
+
+    def _pattern(self, text: str) -> re.Pattern[str] | None:
+        """Of the names that can be in this text. Thousands at once would be slow on a table."""
+        letters = "".join(_words(text)).casefold()
+        present = (words for words in self._words if "".join(words).casefold() in letters)
+        either = "|".join(r"[\W_]*".join(words) for words in present)
+        return re.compile(rf"(?<![^\W_])(?:{either})(?![^\W_])", re.I) if either else None
 
 
 def _is_distinctive(name: str) -> bool:
     return len(name) >= 4 and any(character.isalpha() for character in name)
 
 
+def _may_identify(name: str) -> bool:
+    """A short number cannot be told from a year or a setting, and identifies nobody there."""
+    letters = "".join(_words(name))
+    return len(letters) >= (5 if letters.isdigit() else 3)
+
+
 def _words(text: str) -> list[str]:
-    return re.findall(r"\w+", text)
+    return re.findall(r"[^\W_]+", text)

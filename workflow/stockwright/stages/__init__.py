@@ -1,16 +1,60 @@
-"""Which result of a step is the one that reviews and sensitivity runs compare."""
+"""The one list of stages. Each is a folder here, whose `STAGE` says what it is."""
 
-import re
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-_FILES = {
-    r"(cpue|combine|trawl|indices)/[^/]+": "index.csv",
-    r"assessment": "summary.csv",
-    r"reference_points": "reference_points.csv",
-    r"forecast": "scenarios.csv",
-    r"apportionment": "shares.csv",
-    r"predation": "consumption.csv",
-}
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stockwright.config.stage import Headline, Stage
+
+STAGES = (
+    "logbooks",
+    "catches",
+    "maps",
+    "cpue",
+    "indices",
+    "trawl",
+    "combine",
+    "harvest_rate",
+    "assessment",
+    "reference_points",
+    "forecast",
+    "setline",
+    "apportionment",
+    "predation",
+    "overlap",
+    "sensitivity",
+)
+"""In the order in which the data flow, which is also that of a document's sections."""
+
+
+@cache
+def all_stages() -> "tuple[Stage, ...]":
+    """Loaded when asked for, so that a job imports its own stage alone."""
+    return tuple(import_module(f"stockwright.stages.{name}").STAGE for name in STAGES)
+
+
+def stage_of(folder: str) -> "Stage | None":
+    """The stage of a step, such as `cpue/greenland`."""
+    key = folder.partition("/")[0]
+    return next((stage for stage in all_stages() if stage.key == key), None)
 
 
 def headline_file(folder: str) -> str | None:
-    return next((file for step, file in _FILES.items() if re.fullmatch(step, folder)), None)
+    """The result of a step that reviews and sensitivity runs compare."""
+    return stage.headline_file(folder) if (stage := stage_of(folder)) else None
+
+
+def read_headlines(files: Mapping[str, Path]) -> "pd.DataFrame":
+    """One long table from each step's headline file, given by the step's folder."""
+    from stockwright.results.headlines import headline_table
+
+    def headline(folder: str, path: Path) -> "Headline":
+        headlines = (stage.headline for stage in (stage_of(folder), *all_stages()) if stage)
+        return next(each for each in headlines if each and each.file == path.name)
+
+    return headline_table({step: (path, headline(step, path)) for step, path in files.items()})

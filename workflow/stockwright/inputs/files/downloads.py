@@ -2,11 +2,11 @@
 
 import os
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 
 from stockwright.errors import InputError
 from stockwright.inputs import limits
+from stockwright.inputs.files.search import files_by_checksum
 from stockwright.results.storage import checksum, replacing
 
 MIRROR = "STOCKWRIGHT_MIRROR"
@@ -17,11 +17,10 @@ _ATTEMPTS = 3
 def fetch(url: str, sha256: str, target: Path) -> str:
     """Put the checked file at `target`, whole or not at all. Returns where it came from."""
     with replacing(target) as partial:
-        for candidate in _mirror_files(target.name):
-            if _has_checksum(candidate, sha256):
-                shutil.copyfile(candidate, partial)
-                if checksum(partial) == sha256:
-                    return str(candidate)
+        if mirrored := files_by_checksum({sha256: target.name}, _mirrors()).get(sha256):
+            shutil.copyfile(mirrored, partial)
+            if checksum(partial) == sha256:
+                return str(mirrored)
         _download(url, partial)
         if (found := checksum(partial)) != sha256:
             raise InputError(
@@ -32,25 +31,16 @@ def fetch(url: str, sha256: str, target: Path) -> str:
     return url
 
 
-def _mirror_files(name: str) -> Iterator[Path]:
-    """The mirror's files at any depth: those with this name first, then the smallest."""
+def _mirrors() -> list[Path]:
     if not (folder := os.environ.get(MIRROR)):
-        return
+        return []
     mirror = Path(folder).expanduser()
     # Under `snakemake -d DIR`, a relative path was typed where the shell stands.
     if not mirror.is_dir() and (typed := Path(os.environ.get("PWD", ""), mirror)).is_dir():
         mirror = typed
     if not mirror.is_dir():
         raise InputError(f"{MIRROR} names '{folder}', which is not a folder (from {Path.cwd()}).")
-    files = [path for path in mirror.rglob("*") if path.is_file()]
-    yield from sorted(files, key=lambda path: (path.name != name, path.stat().st_size, path))
-
-
-def _has_checksum(path: Path, sha256: str) -> bool:
-    try:
-        return checksum(path) == sha256
-    except PermissionError:
-        return False
+    return [mirror]
 
 
 class _SizeGuard:

@@ -1,6 +1,6 @@
 """What a section gives a document.
 
-stockwright.documents.sections.<section> has `build(results, stock) -> Content`. Its template,
+A stage's section.py has `content(results, offers) -> Content`. Its template,
 reports/sections/<section>.qmd, has a Jinja block for each of the PARTS that it has words for.
 """
 

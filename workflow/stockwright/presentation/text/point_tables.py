@@ -11,20 +11,8 @@ from stockwright.presentation.text.numbers import MISSING, amount, ices, is_miss
 from stockwright.presentation.text.tables import Table
 from stockwright.presentation.text.wording import position
 from stockwright.results import Results
+from stockwright.results.labels import POINT_LABELS
 
-LABELS = {
-    "msy_btrigger": "MSY Btrigger",
-    "fmsy": "Fmsy",
-    "fmsy_lower": "Fmsy lower",
-    "fmsy_upper": "Fmsy upper",
-    "blim": "Blim",
-    "bpa": "Bpa",
-    "flim": "Flim",
-    "fpa": "Fpa",
-    "fp05": "Fp05",
-    "msy": "MSY",
-    "ssb_msy": "SSB at MSY",
-}
 _SYMBOL = re.compile(r"\b([BF])(msy|lim|pa|p05|loss|trigger)\b|\b(F|SSB)\((\d{4})\)")
 
 
@@ -56,7 +44,7 @@ def point_value(point: Any, f_style: Callable[[Any], str] = significant) -> str:
 def points_table(points: pd.DataFrame, *, for_sheet: bool = False) -> Table:
     with_errors = points["mc_error"].notna().any() and not for_sheet
     rows = []
-    for name, label in LABELS.items():
+    for name, label in POINT_LABELS.items():
         if name in points.index:
             point = points.loc[name]
             value = point_value(point, ices if for_sheet else significant)
@@ -86,7 +74,7 @@ def status_table(status: pd.DataFrame) -> Table:
         sides = {row.year: _side(row) for row in own.itertuples()}
         if sides:
             quantity = "F" if point.startswith("f") else "SSB"
-            label = with_subscripts(f"{quantity} against {LABELS[point]}")
+            label = with_subscripts(f"{quantity} against {POINT_LABELS[point]}")
             rows.append([label, *(sides.get(year, MISSING) for year in years)])
     return Table(["Indicator", *map(str, years)], rows)
 
@@ -103,7 +91,7 @@ def status_sentences(status: pd.DataFrame, points: pd.DataFrame) -> Markdown:
         unit = points.unit["blim"]
         estimate = ices(first.estimate) if subject == "F" else f"{amount(first.estimate)} {unit}"
         against = " and ".join(
-            f"{_position(row)} {LABELS[str(row.point)]} "
+            f"{_position(row)} {POINT_LABELS[str(row.point)]} "
             f"({point_value(points.loc[row.point], ices)})"
             for row in rows.itertuples()
         )

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stockwright.errors import year_runs
 from stockwright.presentation.text.numbers import is_missing, number, percent
 from stockwright.results.index_table import Z_95
 
@@ -71,6 +71,4 @@ def counted(count: int, singular: str, plural: str | None = None) -> str:
 
 def years(values: Iterable[int]) -> str:
     """`1987–1995, 1997 and 1999–2003`."""
-    ordered = enumerate(sorted({int(value) for value in values}))
-    runs = [[v for _, v in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
-    return listed(f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs)
+    return listed(year_runs(values, "–"))

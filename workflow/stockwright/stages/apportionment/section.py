@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import MISSING, amount, interval, number, percent
 from stockwright.presentation.text.tables import Style, Table, table_of
@@ -19,7 +19,7 @@ TABLES = (
 )
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     text = ["subarea", "method", "option"]
     tables = {name: results.table(f"apportionment/{name}.csv", text) for name in TABLES}
     summary = results.json("apportionment/summary.json")

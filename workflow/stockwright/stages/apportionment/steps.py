@@ -3,38 +3,41 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from stockwright.config.offers import FittedAssessment, MeasuredBottom, Offer, Offers, SetlineSurvey
 from stockwright.config.step import Step
 from stockwright.errors import SettingError, suggestion
-from stockwright.plan.stock import Stock
 from stockwright.stages.apportionment.settings import Apportionment, Option
 
 Key = tuple[str, ...]
 METHODS = ("survey", "commercial_wpue", "historical", "surplus_production")
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    if not (section := stock.apportionment):
-        return
-    if not stock.setline:
+def offered(section: Apportionment) -> Iterator[Offer]:
+    if section.bottom_area:
+        yield MeasuredBottom("apportionment/bottom_area", section.bottom_area.polygons)
+
+
+def plan_steps(section: Apportionment, offers: Offers) -> Iterator[Step]:
+    if (survey := offers.one(SetlineSurvey)) is None:
         raise _wrong((), "it needs a setline section, which the stock file does not have.")
     _check_area_names(section)
     _check_blends(section)
     _check_choices(section, Option(), ())
     for name, option in section.options.items():
         _check_choices(section, option, ("options", name))
-    needs = {name: f"setline/{name}.csv" for name in ("wpue", "coast")}
-    needs["resamples"] = "setline/resamples.parquet"
+    needs = {name: survey.file(f"{name}.csv") for name in ("wpue", "coast")}
+    needs["resamples"] = survey.file("resamples.parquet")
     if section.biomass and section.biomass.assessment:
-        if not stock.assessment:
+        if (assessment := offers.one(FittedAssessment)) is None:
             raise _wrong(("biomass", "assessment"), "the stock file has no assessment section.")
-        needs["assessment"] = "assessment/summary.csv"
+        needs["assessment"] = assessment.file("summary.csv")
     if section.bottom_area:
         needs["bottom_area"] = "apportionment/bottom_area/areas.csv"
         yield Step(
             folder="apportionment/bottom_area",
             settings={
                 "bottom_area": section.bottom_area,
-                "breaks_fm": [float(depth) for depth in stock.setline.depth_strata.breaks_fm],
+                "breaks_fm": list(survey.breaks_fm),
             },
             check="stockwright.stages.apportionment.bottom:check",
         )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import ModelError
+from stockwright.errors import ModelError, in_words
 from stockwright.laplace.estimation import GRADIENT_LIMIT
 from stockwright.results.notes import Note
 from stockwright.stages.assessment.fitting import Fit
@@ -47,10 +47,9 @@ def check_fit(fit: Fit, summary: pd.DataFrame) -> list[Check]:
     def check(name: str, required: bool, found: str, culprits: np.ndarray) -> Check:
         """A check that fails if any parameter is among the `culprits`."""
         blamed = np.flatnonzero(culprits)
-        named = [f"{layout.names[i]} ({MEANINGS[layout.blocks[i]]}, {uses[i]})" for i in blamed[:3]]
-        more = f" and {len(blamed) - 3} more" if len(blamed) > 3 else ""
+        named = [f"{layout.names[i]} ({MEANINGS[layout.blocks[i]]}, {uses[i]})" for i in blamed]
         remedies = "; or ".join(dict.fromkeys(_REMEDIES[layout.blocks[i]] for i in blamed[:3]))
-        advice = f"See {', '.join(named)}{more}. Try this: {remedies}." if named else ""
+        advice = f"See {in_words(named, 3)}. Try this: {remedies}." if named else ""
         return Check(name, not named, required, found, advice)
 
     def leading(directions: np.ndarray) -> np.ndarray:

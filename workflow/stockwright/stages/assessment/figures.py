@@ -12,13 +12,13 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from stockwright.presentation.plots import style
 from stockwright.results import Results
+from stockwright.results.labels import POINT_LABELS
 from stockwright.results.stock_status import point_values
 
-ALSO_READS = ("reference_points",)
 _DIAGNOSTICS = "assessment/diagnostics"
 _POINTS = {
-    "ssb": {"msy_btrigger": ("MSY Btrigger", "trigger"), "blim": ("Blim", "limit")},
-    "fbar": {"fmsy": ("Fmsy", "target"), "flim": ("Flim", "limit")},
+    "ssb": {"msy_btrigger": "trigger", "blim": "limit"},
+    "fbar": {"fmsy": "target", "flim": "limit"},
 }
 _MAIN = ("ssb", "fbar", "recruitment")
 _FLEETS_PER_FIGURE = 4
@@ -85,8 +85,9 @@ def stock_summary(summary: pd.DataFrame, fit: dict[str, Any], points: dict[str, 
             axes.plot(
                 seen["year"], seen["estimate"], ".", color=style.BLACK, label="Reported catch"
             )
-        for name, (label, kind) in _POINTS.get(quantity, {}).items():
+        for name, kind in _POINTS.get(quantity, {}).items():
             if name in points:
+                label = POINT_LABELS[name]
                 shared = (
                     "Flim and Blim"
                     if kind == "limit" and {"flim", "blim"} <= set(points)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import (
     MISSING,
@@ -19,10 +19,10 @@ from stockwright.presentation.text.numbers import (
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.presentation.text.wording import listed, years
 from stockwright.results import Results
+from stockwright.results.labels import QUANTITY_LABELS
 from stockwright.stages.assessment.settings import Sources
 
 _DIAGNOSTICS = "assessment/diagnostics"
-_NAMES = {"ssb": "SSB", "fbar": "Mean F", "recruitment": "Recruitment"}
 _MEASURES = {
     "ssb": "spawning-stock biomass",
     "catch": "catch in weight",
@@ -50,11 +50,11 @@ _F_STEPS = {
 }
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     fit, summary = results.json("assessment/fit.json"), results.table("assessment/summary.csv")
     fleets, at_age = fit["fleets"], results.table("assessment/at_age.csv")
     # Mean F in a last year without catches is only the random walk's guess.
-    last_years = dict.fromkeys(_NAMES, fit["last_year"]) | {"fbar": fit["last_catch_year"]}
+    last_years = dict.fromkeys(QUANTITY_LABELS, fit["last_year"]) | {"fbar": fit["last_catch_year"]}
     indexed = summary.set_index(["quantity", "year"], drop=False)
     last = {
         quantity: indexed.loc[quantity, year].to_dict() for quantity, year in last_years.items()
@@ -227,11 +227,11 @@ def _run_table(runs: pd.DataFrame, refits: pd.DataFrame, full: pd.DataFrame, hea
             continue
         own = refits[refits[column] == name].set_index(["quantity", "year"])["estimate"]
         year = own.index.get_level_values("year").max()
-        changes = (own[q, year] / full["estimate"][q, year] - 1 for q in _NAMES)
+        changes = (own[q, year] / full["estimate"][q, year] - 1 for q in QUANTITY_LABELS)
         rows.append(
             [str(name), "converged", str(year), *(percent(c, 1, sign=True) for c in changes)]
         )
-    return Table([heading, "Fit", "Last year", *_NAMES.values()], rows, "llrrrr")
+    return Table([heading, "Fit", "Last year", *QUANTITY_LABELS.values()], rows, "llrrrr")
 
 
 def _self_test(results: Results) -> dict[str, Any]:
@@ -250,5 +250,5 @@ def _self_test(results: Results) -> dict[str, Any]:
     return {
         "runs": len(runs),
         "converged": int(runs["converged"].sum()),
-        "table": table_of(scores.assign(quantity=scores["quantity"].map(_NAMES)), columns),
+        "table": table_of(scores.assign(quantity=scores["quantity"].map(QUANTITY_LABELS)), columns),
     }

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from stockwright.config.base import Name, Section
+from stockwright.config.base import Name, Section, as_list
 from stockwright.config.files import Access, Download, File, FileSpec
 
 OLDEST_AGE = 120
@@ -50,10 +50,6 @@ def _texts(value: Any) -> Any:
     if isinstance(value, dict):
         return {str(key): item for key, item in value.items()}
     return [str(item) for item in value] if isinstance(value, list) else value
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _shape(value: Any) -> str:
@@ -239,7 +235,7 @@ class Assessment(Section):
         Annotated[
             list[File],
             Field(min_length=1, max_length=30),
-            BeforeValidator(_as_list, json_schema_input_type=File | list[File]),
+            BeforeValidator(as_list, json_schema_input_type=File | list[File]),
         ],
     ] = {}
     """Single files, by path or `{url, sha256}`. They take the place of the folder's."""

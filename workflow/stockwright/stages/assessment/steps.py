@@ -2,29 +2,31 @@
 
 from collections.abc import Iterator
 
-from stockwright._released.series import series_table
 from stockwright.config.files import Download
+from stockwright.config.offers import FittedAssessment, Offer, Offers, TrawlSurvey
 from stockwright.config.step import Step
 from stockwright.errors import InputError
-from stockwright.plan.stock import Stock
 from stockwright.stages.assessment.folder import find_sources
 from stockwright.stages.assessment.lowestoft import read_surveys
-from stockwright.stages.assessment.settings import Sources
+from stockwright.stages.assessment.settings import Assessment, Sources
 
 MODEL = "assessment/model.json"
 SUMMARY = "assessment/summary.csv"
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    if (assessment := stock.assessment) is None:
-        return
-    tables = {}
+def offered(assessment: Assessment) -> Iterator[Offer]:
+    yield FittedAssessment("assessment")
+
+
+def plan_steps(assessment: Assessment, offers: Offers) -> Iterator[Step]:
+    tables, trawl = {}, []
     for name, tuning in assessment.tuning.items():
         series = tuning.series or name
-        tables[name] = series_table(stock, series, ("assessment", "tuning", name))
-        if tables[name].startswith("trawl/") and series.split(".")[1:2] == ["at_age"]:
-            tables[name] = tables[name].replace("/index.csv", "/index_at_age.csv")
-    trawl = [name for name, table in tables.items() if table.startswith("trawl/")]
+        source = offers.series(series, ("assessment", "tuning", name))
+        is_trawl = source.name in offers.named(TrawlSurvey)
+        at_age = is_trawl and series.split(".")[1:2] == ["at_age"]
+        tables[name] = source.file("index_at_age.csv" if at_age else "index.csv")
+        trawl += [name] if is_trawl else []
     sources = find_sources(assessment).model_copy(update={"trawl_series": trawl})
     yield Step(
         folder="assessment",

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, year
 from stockwright.presentation.text.part_years import footnote, starred
@@ -16,7 +16,7 @@ from stockwright.stages.catches.settings import Catches
 TOTAL = "total"
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     summary, by_area = results.json("catches/summary.json"), results.table("catches/by_area.csv")
     by_nation = results.table("catches/by_nation.csv", text=["nation"])
     tac = results.table("catches/tac.csv", text=["kind"]).fillna({"kind": ""})

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import InputError, ModelError
+from stockwright.errors import InputError, ModelError, year_runs
 from stockwright.results.notes import Note
 from stockwright.stages.combine.settings import Combine
 
@@ -190,6 +190,4 @@ def _check_linked(data: pd.DataFrame) -> None:
 
 
 def _listed(years: pd.Series | np.ndarray | set[int]) -> str:
-    ordered = np.array(sorted(years))
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) != 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(year_runs(years))

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.index_series import INDEX_COLUMNS, SeriesSummary
 from stockwright.presentation.text.numbers import amount, significant
@@ -17,7 +17,7 @@ from stockwright.stages.combine.settings import Combine
 _SERIES_PER_FIGURE = 8
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     combinations = [_combination(results, name) for name in results.names("combine")]
     quotes = {key: value for each in combinations for key, value in each["index"].quotes.items()}
     chains = pd.DataFrame([{"name": each["name"], **each["fit"]} for each in combinations])

@@ -5,10 +5,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import ModelError
+from stockwright.errors import ModelError, in_words, year_runs
 from stockwright.results.notes import Note
 from stockwright.stages.cpue.design import Block
-from stockwright.stages.cpue.factors import cross, in_words, labels, levels_of
+from stockwright.stages.cpue.factors import cross, labels, levels_of
 from stockwright.stages.cpue.glm import Fit
 from stockwright.stages.cpue.least_squares import ZERO
 from stockwright.stages.cpue.marginal_means import marginal_rows, series_years
@@ -147,8 +147,7 @@ def _why_not(
 
 
 def _year_ranges(years: np.ndarray) -> str:
-    runs = np.split(years, np.flatnonzero(np.diff(years) != 1) + 1)
-    return in_words(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs)
+    return in_words(year_runs(years))
 
 
 def _overlapping_terms(fit: Fit, settings: Cpue) -> list[Note]:

@@ -1,7 +1,7 @@
 """Factors as integer codes, which is all that a model of ten million hauls can afford."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -111,10 +111,3 @@ def totals(codes: np.ndarray, size: int, values: ArrayLike) -> np.ndarray:
 def labels(table: pd.DataFrame) -> list[str]:
     """`1995:north` for each row of a table of levels."""
     return [":".join(map(str, row)) for row in zip(*(table[c] for c in table), strict=True)]
-
-
-def in_words(levels: Iterable[object], most: int = 12) -> str:
-    """`a, b, c and 40 more`, for a message."""
-    names = [str(level) for level in levels]
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

@@ -14,11 +14,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import InputError, ModelError
+from stockwright.errors import InputError, ModelError, in_words
 from stockwright.results.notes import Note
 from stockwright.stages.cpue.design import Block, design
 from stockwright.stages.cpue.estimability import check_design
-from stockwright.stages.cpue.factors import in_words, labels, take_rows
+from stockwright.stages.cpue.factors import labels, take_rows
 from stockwright.stages.cpue.glm import Fit, NotConvergedError, Response, fit_glm, glm_families
 from stockwright.stages.cpue.least_squares import check_size
 from stockwright.stages.cpue.settings import Cpue, parse_term

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers, Series
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.index_series import INDEX_COLUMNS, SeriesSummary
 from stockwright.presentation.text.numbers import amount, number, p_value, percent, significant
@@ -27,9 +27,9 @@ _FAMILIES = {
 }
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     models = [_model(results, name) for name in results.names("cpue")]
-    combined = {name.partition(".")[0] for each in stock.combine.values() for name in each.series}
+    combined = {name.partition(".")[0] for each in offers.every(Series) for name in each.made_from}
     series = [each for model in models for each in model["series"]]
     quotes = {key: value for each in series for key, value in each.quotes.items()}
     quotes |= {f"{model['name']}.r2": percent(model["fit"]["r2"]) for model in models}

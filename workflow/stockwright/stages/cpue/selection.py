@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import InputError, ModelError, suggestion
+from stockwright.errors import InputError, ModelError, in_words, suggestion
 from stockwright.results.notes import Level, Note
 from stockwright.stages.cpue.factors import (
     as_factor,
     codes_of,
     cross,
-    in_words,
     labels,
     levels_of,
     pieces,

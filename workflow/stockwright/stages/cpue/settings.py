@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from stockwright.config.base import Name, Positive, Section, Year
+from stockwright.config.base import Name, Positive, Section, Year, as_list
 from stockwright.errors import suggestion
 
 Family = Literal["lognormal", "gamma", "delta_lognormal", "poisson", "negative_binomial", "tweedie"]
@@ -64,10 +64,6 @@ class Range(Section):
     """The highest value."""
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _kind_of_choice(value: Any) -> str:
     return "range" if isinstance(value, dict | Range) else "levels"
 
@@ -76,7 +72,7 @@ def _kind_of_grouping(value: Any) -> str:
     return "named" if isinstance(value, dict) else "auto" if value == "auto" else "number"
 
 
-Levels = Annotated[list[str], Field(min_length=1), BeforeValidator(_as_list)]
+Levels = Annotated[list[str], Field(min_length=1), BeforeValidator(as_list)]
 Choice = Annotated[
     Annotated[Range, Tag("range")] | Annotated[Levels, Tag("levels")],
     Discriminator(_kind_of_choice),

@@ -1,10 +1,16 @@
 """The steps of the cpue section."""
 
 from collections.abc import Iterator
+from functools import partial
 
+from stockwright.config.offers import (
+    Offer,
+    Offers,
+    Series,
+    WantedColumns,
+)
 from stockwright.config.step import Step
-from stockwright.errors import SettingError, suggestion
-from stockwright.plan.stock import Stock
+from stockwright.stages.cpue.settings import Cpue
 
 PRIVATE = (
     "coefficients.csv",
@@ -18,20 +24,33 @@ PRIVATE = (
 )
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    for name, cpue in stock.cpue.items():
-        if cpue.logbook not in stock.logbooks:
-            hint = suggestion(cpue.logbook, stock.logbooks)
-            cause = f"this stock has no logbook '{cpue.logbook}'. {hint}"
-            raise SettingError(("cpue", name, "logbook"), cause)
-        logbook = f"logbooks/{cpue.logbook}"
+def offered(entries: dict[str, Cpue]) -> Iterator[Offer]:
+    for name, cpue in entries.items():
+        yield Series(f"cpue/{name}", lacks=partial(_lacks, name, cpue))
+        yield WantedColumns(f"cpue/{name}", cpue.logbook, cpue.logbook_columns())
+
+
+def plan_steps(entries: dict[str, Cpue], offers: Offers) -> Iterator[Step]:
+    for name, cpue in entries.items():
+        logbook = offers.logbook(cpue.logbook, ("cpue", name, "logbook"))
         yield Step(
             folder=f"cpue/{name}",
             settings={"cpue": cpue},
             needs={
-                "hauls": f"{logbook}/hauls.parquet",
-                "summary": f"{logbook}/summary.json",
-                "codes": f"{logbook}/vessels.csv",
+                "hauls": logbook.file("hauls.parquet"),
+                "summary": logbook.file("summary.json"),
+                "codes": logbook.file("vessels.csv"),
             },
             private=PRIVATE,
         )
+
+
+def _lacks(name: str, cpue: Cpue, part: str) -> str | None:
+    if part and not cpue.split:
+        return f"cpue.{name} has no term year:area, so its only series is '{name}'."
+    if not part and cpue.split and not cpue.area_weights:
+        return (
+            f"cpue.{name} has a series for each {cpue.split}. Name one, as in "
+            f"{name}.<{cpue.split}>, or give cpue.{name} `area_weights` for their sum."
+        )
+    return None

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from stockwright.errors import InputError, ModelError
+from stockwright.errors import InputError, ModelError, in_words
 from stockwright.results.index_table import index_table
 from stockwright.results.notes import Note
-from stockwright.stages.cpue.factors import in_words, levels_of
+from stockwright.stages.cpue.factors import levels_of
 from stockwright.stages.cpue.families import Model
 from stockwright.stages.cpue.least_squares import Solution
 from stockwright.stages.cpue.marginal_means import estimable_rows, marginal_rows, series_years

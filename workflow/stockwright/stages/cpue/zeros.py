@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import ModelError
+from stockwright.errors import ModelError, in_words
 from stockwright.results.notes import Note
 from stockwright.stages.cpue.cells import cell_totals
-from stockwright.stages.cpue.factors import codes_of, cross, in_words, levels_of, take_rows
+from stockwright.stages.cpue.factors import codes_of, cross, levels_of, take_rows
 from stockwright.stages.cpue.selection import Selection
 from stockwright.stages.cpue.settings import Cpue
 

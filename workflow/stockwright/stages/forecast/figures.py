@@ -10,13 +10,11 @@ from matplotlib.ticker import FuncFormatter
 
 from stockwright.presentation.plots import style
 from stockwright.results import Results
+from stockwright.results.labels import POINT_LABELS
 from stockwright.results.stock_status import point_values
 
 YEARS_OF_HISTORY = 15
-_LINES = {
-    "ssb": (("msy_btrigger", "MSY Btrigger", "trigger"), ("blim", "Blim", "limit")),
-    "fbar": (("fmsy", "Fmsy", "target"),),
-}
+_LINES = {"ssb": {"msy_btrigger": "trigger", "blim": "limit"}, "fbar": {"fmsy": "target"}}
 
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
@@ -88,6 +86,6 @@ def scenarios(
 
 
 def _reference_lines(axes: Axes, quantity: str, points: Mapping[str, float]) -> None:
-    for name, label, kind in _LINES.get(quantity, ()):
+    for name, kind in _LINES.get(quantity, {}).items():
         if name in points:
-            style.reference_line(axes, points[name], label, kind)
+            style.reference_line(axes, points[name], POINT_LABELS[name], kind)

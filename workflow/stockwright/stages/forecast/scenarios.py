@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stockwright.results.labels import POINT_LABELS
 from stockwright.stages.forecast.advice import Ruling, harvest_rule, msy_approach
 from stockwright.stages.forecast.projection import ProjectedYear
 from stockwright.stages.forecast.settings import Forecast, Tac, Target
 
 ADVICE = "msy_approach"
-_SSB_POINTS = {"blim": "Blim", "bpa": "Bpa", "msy_btrigger": "MSY Btrigger"}
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,11 @@ def scenarios(
         # A fitted F is not bound by the limit on what a user may write.
         return Scenario(name, basis, [Target.model_construct(f=f)], ruling=ruling)
 
-    for name, point, label in (
-        (ADVICE, "fmsy", "Fmsy"),
-        ("range_lower", "fmsy_lower", "Fmsy lower"),
-        ("range_upper", "fmsy_upper", "Fmsy upper"),
-    ):
+    ends = {"range_lower": "fmsy_lower", "range_upper": "fmsy_upper"}
+    for name, point in {ADVICE: "fmsy", **ends}.items():
         if point not in points:
             continue
+        label = POINT_LABELS[point]
         ruling = msy_approach(year, points[point], points["msy_btrigger"], points["blim"])
         basis = {
             "full": f"F = {label}",
@@ -70,14 +68,14 @@ def scenarios(
     yield at_f("f_zero", "F = 0", 0.0)
     for name in ("fmsy", "fpa", "flim"):
         if name in points:
-            yield at_f(name, f"F = {name.capitalize()}", points[name])
+            yield at_f(name, f"F = {POINT_LABELS[name]}", points[name])
     yield at_f("status_quo", f"Status quo: F = F({status_quo[0]})", status_quo[1])
     if intermediate and not np.isclose(f := float(np.median(intermediate.fbar)), status_quo[1]):
         yield at_f("f_intermediate", f"F = F({intermediate.year})", f)
 
-    for name, label in _SSB_POINTS.items():
+    for name in ("blim", "bpa", "msy_btrigger"):
         if name in points:
-            basis = f"SSB({year.year + 1}) = {label}"
+            basis = f"SSB({year.year + 1}) = {POINT_LABELS[name]}"
             yield Scenario(f"ssb_{name}", basis, [Target(ssb=points[name])])
     if tac:
         yield Scenario("tac_rollover", "TAC rollover", [tac.target()])

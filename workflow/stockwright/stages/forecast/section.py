@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, ices, ices_percent, interval, is_missing
 from stockwright.presentation.text.tables import Table, table_of
@@ -18,7 +18,7 @@ _QUOTED: dict[str, Any] = {
 }
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     values, fit = forecast_values(results), results.json("assessment/fit.json")
     year = values["forecast"]["advice_year"]
     shown = "msy_approach" if values["advice"] else "status_quo"

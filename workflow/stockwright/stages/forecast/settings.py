@@ -1,10 +1,10 @@
 """The forecast section."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from stockwright.config.base import Positive, Section, Year
+from stockwright.config.base import Positive, Section, Year, as_list
 from stockwright.config.year_span import Years, YearSpan
 
 Amount = Annotated[float, Field(ge=0)]
@@ -44,14 +44,10 @@ class Target(Section):
         return self
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 Targets = Annotated[
     list[Target],
     Field(min_length=1, max_length=30),
-    BeforeValidator(_as_list, json_schema_input_type=Target | list[Target]),
+    BeforeValidator(as_list, json_schema_input_type=Target | list[Target]),
 ]
 
 

@@ -2,26 +2,25 @@
 
 from collections.abc import Iterator
 
+from stockwright.config.offers import FittedAssessment, Offers, StockPoints
 from stockwright.config.step import Step
 from stockwright.errors import SettingError
-from stockwright.plan.stock import Stock
+from stockwright.stages.forecast.settings import Forecast
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    if stock.forecast is None:
-        return
-    if stock.assessment is None:
+def plan_steps(forecast: Forecast, offers: Offers) -> Iterator[Step]:
+    if (assessment := offers.one(FittedAssessment)) is None:
         raise SettingError(("forecast",), "it needs an `assessment` section.")
     needs = {
-        "at_age": "assessment/at_age.csv",
-        "states": "assessment/states.json",
-        "fit": "assessment/fit.json",
+        "at_age": assessment.file("at_age.csv"),
+        "states": assessment.file("states.json"),
+        "fit": assessment.file("fit.json"),
     }
-    if stock.reference_points is not None:
-        needs["points"] = "reference_points/reference_points.csv"
+    if points := offers.one(StockPoints):
+        needs["points"] = points.file("reference_points.csv")
     yield Step(
         folder="forecast",
-        settings={"forecast": stock.forecast},
+        settings={"forecast": forecast},
         needs=needs,
-        random=not stock.forecast.deterministic,
+        random=not forecast.deterministic,
     )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, significant, year
 from stockwright.presentation.text.part_years import starred
@@ -21,7 +21,7 @@ _COLUMNS: dict[str, Any] = {
 }
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     rates, quotes = [], {}
     for name in results.names("harvest_rate"):
         folder = f"harvest_rate/{name}"

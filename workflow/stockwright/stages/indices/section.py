@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import significant
 from stockwright.presentation.text.tables import table_of
@@ -15,7 +15,7 @@ from stockwright.results import Results
 _SERIES_PER_FIGURE = 12
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     table = pd.concat(results.table(f"{each}/index.csv") for each in results.folders("indices"))
     grouped = table.groupby("series", sort=False)
     series = grouped.agg(years=("year", years), unit=("unit", "first"), se=("se_log", "median"))

@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator
 
+from stockwright.config.offers import Offer, Offers, Series
 from stockwright.config.step import Step
-from stockwright.plan.stock import Stock
+from stockwright.stages.indices.settings import SuppliedIndex
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    for name, supplied in stock.indices.items():
+def offered(entries: dict[str, SuppliedIndex]) -> Iterator[Offer]:
+    for name in entries:
+        yield Series(f"indices/{name}")
+
+
+def plan_steps(entries: dict[str, SuppliedIndex], offers: Offers) -> Iterator[Step]:
+    for name, supplied in entries.items():
         yield Step(
             folder=f"indices/{name}",
             settings={"supplied": supplied},

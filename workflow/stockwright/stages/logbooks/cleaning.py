@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from stockwright.config.offers import ColumnKind
 from stockwright.errors import InputError
 from stockwright.inputs.cells.units import convert
 from stockwright.inputs.reader import Table
@@ -29,7 +30,7 @@ from stockwright.stages.logbooks.plausibility import (
     unit_mistakes,
 )
 from stockwright.stages.logbooks.positions import add_rectangles, assign_areas, screen_positions
-from stockwright.stages.logbooks.settings import ColumnKind, Logbook
+from stockwright.stages.logbooks.settings import Logbook
 from stockwright.stages.logbooks.summary import summarise
 
 _BOOKKEEPING = ("file", "line", "problem")

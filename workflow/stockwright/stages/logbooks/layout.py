@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from stockwright.config.offers import ColumnKind
 from stockwright.inputs.cells.dates import MONTH_NUMBERS
 from stockwright.inputs.formats.ers import ERS
 from stockwright.inputs.reader import Table, read_table
 from stockwright.inputs.schema import Column, Schema
 from stockwright.inputs.screening.fingerprints import row_fingerprints
-from stockwright.stages.logbooks.settings import ColumnKind, Logbook
+from stockwright.stages.logbooks.settings import Logbook
 
 EFFORT_UNITS = ("h", "km2", "km", "hooks", "skates", "pots", "sets", "hauls")
 

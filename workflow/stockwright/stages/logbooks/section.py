@@ -3,7 +3,7 @@
 from typing import Any
 
 from stockwright.config.corrections import Correction
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, number, percent
 from stockwright.presentation.text.part_years import footnote, starred
@@ -13,7 +13,7 @@ from stockwright.results import Results
 from stockwright.stages.logbooks.settings import Logbook
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     logbooks = [_logbook(results, name) for name in results.names("logbooks")]
     quotes = {
         f"{each['name']}.{key}": number(each[key])

@@ -10,7 +10,6 @@ from stockwright.config.geo import Polygons
 from stockwright.config.tables import TableSpec
 
 Month = Annotated[int, Field(ge=1, le=12)]
-ColumnKind = Literal["factor", "number"]
 
 
 class Logbook(TableSpec):

@@ -1,6 +1,6 @@
 """Where the fishery was."""
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.part_years import footnote
 from stockwright.results import Results
@@ -9,7 +9,7 @@ from stockwright.stages.maps.settings import Maps
 _QUANTITIES = {"catch": "Catch", "effort": "Effort", "cpue": "Raw CPUE"}
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     maps = []
     for name in results.names("maps"):
         summary = results.json(f"maps/{name}/summary.json")

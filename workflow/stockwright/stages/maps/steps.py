@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 
+from stockwright.config.offers import Hauls, Offers
 from stockwright.config.step import Step
 from stockwright.errors import SettingError
-from stockwright.plan.stock import Stock
-from stockwright.stages.logbooks.steps import logbook_needs
+from stockwright.stages.maps.settings import Maps
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    for name, maps in stock.maps.items():
-        if not stock.logbooks:
+def plan_steps(entries: dict[str, Maps], offers: Offers) -> Iterator[Step]:
+    known = offers.named(Hauls)
+    for name, maps in entries.items():
+        if not known:
             raise SettingError(("maps", name), "maps are drawn from logbooks, and there is none.")
-        logbooks = maps.logbooks or ([name] if name in stock.logbooks else None)
+        logbooks = maps.logbooks or ([name] if name in known else None)
         yield Step(
             folder=f"maps/{name}",
             settings={"maps": maps},
-            needs=logbook_needs(stock, logbooks, ("maps", name, "logbooks")),
+            needs=offers.logbook_needs(logbooks, ("maps", name, "logbooks")),
         )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, percent
 from stockwright.presentation.text.tables import table_of
@@ -17,7 +17,7 @@ MONTHS = (
 )
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     settings: Overlap = results.setting("overlap", "overlap", Overlap)
     first, second = settings.fisheries
     overlap = results.table("overlap/overlap.csv")

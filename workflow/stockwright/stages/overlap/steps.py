@@ -2,24 +2,19 @@
 
 from collections.abc import Iterator
 
+from stockwright.config.offers import Offer, Offers, WantedColumns
 from stockwright.config.step import Step
-from stockwright.errors import SettingError, suggestion
-from stockwright.plan.stock import Stock
+from stockwright.stages.overlap.settings import Overlap
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    if stock.overlap is None:
-        return
-    names = stock.overlap.fisheries
-    for name in names:
-        if name not in stock.logbooks:
-            cause = f"this stock has no logbook '{name}'. {suggestion(name, stock.logbooks)}"
-            raise SettingError(("overlap", "fisheries"), cause)
+def offered(overlap: Overlap) -> Iterator[Offer]:
+    for logbook, factors in overlap.standardise.items():
+        yield WantedColumns("overlap", logbook, dict.fromkeys(factors, "factor"))
+
+
+def plan_steps(overlap: Overlap, offers: Offers) -> Iterator[Step]:
     yield Step(
         folder="overlap",
-        settings={"overlap": stock.overlap},
-        needs={
-            "hauls": [f"logbooks/{name}/hauls.parquet" for name in names],
-            "summaries": [f"logbooks/{name}/summary.json" for name in names],
-        },
+        settings={"overlap": overlap},
+        needs=offers.logbook_needs(overlap.fisheries, ("overlap", "fisheries")),
     )

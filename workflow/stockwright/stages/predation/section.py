@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, interval, percent, significant
 from stockwright.presentation.text.tables import Table, table_of
@@ -15,7 +15,7 @@ from stockwright.results.index_table import Z_95
 from stockwright.stages.predation.settings import Predation
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     trends = results.table("predation/comparison/trends.csv", text=["name"])
     exploitation = results.table("predation/comparison/exploitation.csv", text=["name"])
     exploitation = exploitation.dropna(subset="exploitation")

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from stockwright.config.base import Fraction, Name, Positive, Section
+from stockwright.config.samples import Codes, LengthGroups
 from stockwright.config.tables import TableSpec
-from stockwright.stages.trawl.settings import Codes, LengthGroups
 
 SHRIMP_ALPHA = 117
 _SHRIMP = re.compile("shrimp|pandal", re.IGNORECASE)

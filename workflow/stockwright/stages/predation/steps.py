@@ -2,26 +2,23 @@
 
 from collections.abc import Iterator
 
-from stockwright._released.series import series_table
+from stockwright.config.offers import FittedAssessment, Offers, TrawlSurvey
 from stockwright.config.step import Step
 from stockwright.errors import SettingError, suggestion
-from stockwright.plan.stock import Stock
 from stockwright.stages.predation.settings import Predation
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    predation = stock.predation
-    if predation is None:
-        return
-    survey = _survey(stock, predation)
+def plan_steps(predation: Predation, offers: Offers) -> Iterator[Step]:
+    trawl = _survey(offers.named(TrawlSurvey), predation)
+    survey = trawl.name
     assessment = {}
     if isinstance(predation.predator_biomass, str):
-        if stock.assessment is None:
+        if (fitted := offers.one(FittedAssessment)) is None:
             raise SettingError(
                 ("predation", "predator_biomass"),
                 "this stock has no assessment section. Add one, or give a table with `files`.",
             )
-        assessment = {"assessment": "assessment/summary.csv"}
+        assessment = {"assessment": fitted.file("summary.csv")}
 
     if predation.stomachs:
         # What only the comparison reads is taken out, so that a new catch resamples nothing.
@@ -32,9 +29,9 @@ def steps(stock: Stock) -> Iterator[Step]:
             folder="predation",
             settings={"predation": own},
             needs={
-                "tows": f"trawl/{survey}/tows.csv",
-                "strata": f"trawl/{survey}/strata.csv",
-                "tow_lengths": f"trawl/{survey}/tow_lengths.parquet",
+                "tows": trawl.file("tows.csv"),
+                "strata": trawl.file("strata.csv"),
+                "tow_lengths": trawl.file("tow_lengths.parquet"),
                 **assessment,
             },
             random=True,
@@ -44,7 +41,9 @@ def steps(stock: Stock) -> Iterator[Step]:
 
     series = {name: each.biomass for name, each in predation.prey.items() if each.biomass}
     tables = {
-        f"prey_{number}": series_table(stock, each, ("predation", "prey", name, "biomass"))
+        f"prey_{number}": offers.series(each, ("predation", "prey", name, "biomass")).file(
+            "index.csv"
+        )
         for number, (name, each) in enumerate(series.items())
     }
     yield Step(
@@ -57,7 +56,7 @@ def steps(stock: Stock) -> Iterator[Step]:
             "prey_catches": {name: each.catch for name, each in predation.prey.items()},
         },
         needs={
-            "predator": f"trawl/{survey}/index.csv",
+            "predator": trawl.file("index.csv"),
             **tables,
             **assessment,
             **({"annual": "predation/annual.csv"} if predation.stomachs else {}),
@@ -66,14 +65,14 @@ def steps(stock: Stock) -> Iterator[Step]:
     )
 
 
-def _survey(stock: Stock, predation: Predation) -> str:
+def _survey(surveys: dict[str, TrawlSurvey], predation: Predation) -> TrawlSurvey:
     prey = {each.biomass for each in predation.prey.values()}
-    candidates = [name for name in stock.trawl if name not in prey]
+    candidates = [name for name in surveys if name not in prey]
     if predation.survey is None and len(candidates) == 1:
-        return candidates[0]
-    if predation.survey is None or predation.survey not in stock.trawl:
-        hint = suggestion(predation.survey or "", stock.trawl)
+        return surveys[candidates[0]]
+    if predation.survey is None or predation.survey not in surveys:
+        hint = suggestion(predation.survey or "", surveys)
         raise SettingError(
             ("predation", "survey"), f"name the predator's entry under `trawl`. {hint}"
         )
-    return predation.survey
+    return surveys[predation.survey]

@@ -6,35 +6,24 @@ import numpy as np
 import pandas as pd
 
 from stockwright.results.assessed_stock import AssessedStock
+from stockwright.results.labels import POINT_LABELS
 from stockwright.results.notes import Note
 from stockwright.stages.reference_points.points import Point
 from stockwright.stages.reference_points.settings import ORDER, ReferencePoints
 from stockwright.stages.reference_points.stock_recruit import WEAKEST_DENSITY_DEPENDENCE, Curves
 
-_LABELS = {
-    "blim": "Blim",
-    "bpa": "Bpa",
-    "msy_btrigger": "MSY Btrigger",
-    "flim": "Flim",
-    "fpa": "Fpa",
-    "fmsy": "Fmsy",
-    "fmsy_lower": "Fmsy lower",
-    "fmsy_upper": "Fmsy upper",
-    "fp05": "Fp05",
-}
-
 
 def check_points(
     points: Mapping[str, Point], stock: AssessedStock, settings: ReferencePoints
 ) -> Iterator[Note]:
-    values = {name: points[name].value for name in _LABELS if name in points}
+    values = {name: points[name].value for name in POINT_LABELS if name in points}
     if settings.blim is None and settings.fmsy is not None:
         yield Note("warning", "Fmsy is given and Blim is not, so Blim was taken to be Bloss.")
     for low, high in ORDER:
         if np.inf > values.get(low, np.nan) > values.get(high, np.nan):
             yield Note(
                 "warning",
-                f"{_LABELS[low]} ({values[low]:.6g}) is above {_LABELS[high]} "
+                f"{POINT_LABELS[low]} ({values[low]:.6g}) is above {POINT_LABELS[high]} "
                 f"({values[high]:.6g}). The reference points do not agree with each other.",
             )
     ssb = stock.ssb
@@ -42,8 +31,8 @@ def check_points(
         if points[name].source == "given" and not ssb.min() / 30 < values[name] < ssb.max() * 30:
             yield Note(
                 "warning",
-                f"The given {_LABELS[name]} ({values[name]:,.12g}) is far from any estimated SSB "
-                f"({ssb.min():,.0f} to {ssb.max():,.0f} {stock.biomass_unit}). Check its unit.",
+                f"The given {POINT_LABELS[name]} ({values[name]:,.12g}) is far from any estimated "
+                f"SSB ({ssb.min():,.0f} to {ssb.max():,.0f} {stock.biomass_unit}). Check its unit.",
             )
     if np.isnan(values.get("fp05", 0)):
         yield Note(
@@ -51,13 +40,13 @@ def check_points(
             "Even without fishing, the long-term probability of SSB below Blim is 5% or more, so "
             "no F is precautionary. Check Blim and the years of the stock-recruit fit.",
         )
-    if beyond := [_LABELS[name] for name, value in values.items() if np.isinf(value)]:
+    if beyond := [POINT_LABELS[name] for name, value in values.items() if np.isinf(value)]:
         yield Note(
             "warning",
             f"Above the highest F simulated, and so not determined: {', '.join(beyond)}. "
             "Set a higher reference_points.eqsim.f_max.",
         )
-    elif unknown := [_LABELS[name] for name, value in values.items() if np.isnan(value)]:
+    elif unknown := [POINT_LABELS[name] for name, value in values.items() if np.isnan(value)]:
         yield Note("warning", f"Not determined by the simulation: {', '.join(unknown)}.")
 
 

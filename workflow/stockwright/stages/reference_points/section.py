@@ -2,33 +2,32 @@
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text import point_tables
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, percent, significant
-from stockwright.presentation.text.point_tables import LABELS, with_subscripts
+from stockwright.presentation.text.point_tables import with_subscripts
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
+from stockwright.results.labels import POINT_LABELS
 from stockwright.stages.reference_points.settings import ReferencePoints
 
 CURVES = {"segmented": "segmented", "ricker": "Ricker", "beverton_holt": "Beverton–Holt"}
 _RANGE_POINTS = {
-    "fmsy": "Fmsy",
-    "fmsy_lower": "Fmsy lower",
-    "fmsy_upper": "Fmsy upper",
+    **{name: POINT_LABELS[name] for name in ("fmsy", "fmsy_lower", "fmsy_upper")},
     "fmsy_upper_precautionary": "Fmsy upper, precautionary",
-    "fp05": "Fp05",
+    "fp05": POINT_LABELS["fp05"],
 }
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     settings: ReferencePoints = results.setting(
         "reference_points", "reference_points", ReferencePoints
     )
     points, status = point_tables.read_points(results), point_tables.read_status(results)
     pairs = results.table("reference_points/stock_recruit_pairs.csv")
     fits = results.table("reference_points/stock_recruit_fits.csv")
-    given = [label for name, label in LABELS.items() if points["source"].get(name) == "given"]
+    given = [label for name, label in POINT_LABELS.items() if points["source"].get(name) == "given"]
     values = {
         "settings": settings,
         "eqsim": settings.simulation,

@@ -2,24 +2,26 @@
 
 from collections.abc import Iterator
 
+from stockwright.config.offers import FittedAssessment, Offer, Offers, StockPoints
 from stockwright.config.step import Step
 from stockwright.errors import SettingError
-from stockwright.plan.stock import Stock
+from stockwright.stages.reference_points.settings import ReferencePoints
 
 
-def steps(stock: Stock) -> Iterator[Step]:
-    settings = stock.reference_points
-    if settings is None:
-        return
-    if stock.assessment is None:
+def offered(settings: ReferencePoints) -> Iterator[Offer]:
+    yield StockPoints("reference_points")
+
+
+def plan_steps(settings: ReferencePoints, offers: Offers) -> Iterator[Step]:
+    if (assessment := offers.one(FittedAssessment)) is None:
         raise SettingError(("reference_points",), "they need an `assessment` section.")
     yield Step(
         folder="reference_points",
         settings={"reference_points": settings},
         needs={
-            "at_age": "assessment/at_age.csv",
-            "summary": "assessment/summary.csv",
-            "fit": "assessment/fit.json",
+            "at_age": assessment.file("at_age.csv"),
+            "summary": assessment.file("summary.csv"),
+            "fit": assessment.file("fit.json"),
         },
         random=settings.fits_recruitment,
     )

@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from stockwright.config.step import RECORD
-from stockwright.results.headlines import movements, read_headlines
+from stockwright.results.headlines import movements
 from stockwright.results.notes import Note
 from stockwright.results.storage import read_json
+from stockwright.stages import read_headlines
 
 BASE = "(base)"
 """No variant can have this name."""

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import percent
 from stockwright.presentation.text.tables import Table, table_of
@@ -14,7 +14,7 @@ from stockwright.results import Results
 _signed = partial(percent, decimals=1, sign=True)
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     variants = results.table("sensitivity/variants.csv", text=["variant", "recomputed"])
     recomputed = variants.set_index("variant")["recomputed"].fillna("").str.split()
     changes = results.table("sensitivity/changes.csv", text=["variant"])

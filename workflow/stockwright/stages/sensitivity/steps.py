@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from stockwright.config.step import Step
-from stockwright.plan.variants import SELECTING_KEYS, Variant
-from stockwright.stages import headline_file
+from stockwright.config.variant import Variant
+from stockwright.results.vessel_names import SELECTING_KEYS, VESSEL_KEY
+from stockwright.stages import headline_file, stage_of
 
 
 def comparison_step(
@@ -21,10 +22,11 @@ def comparison_step(
     # An override may name a restricted vessel, which the comparison then has to hide.
     selecting = {each.name for each in variants if SELECTING_KEYS.search(str(each.overrides))}
     keys = [
-        (run, f"{folder}/vessels.csv")
+        (run, f"{folder}/{VESSEL_KEY}")
         for run, folders in runs.items()
         for folder in folders
-        if folder.startswith("logbooks/") and (run in selecting or (selecting and not run))
+        if (stage := stage_of(folder)) and stage.vessel_columns
+        if (run in selecting or (selecting and not run))
     ]
     return Step(
         folder="sensitivity",

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from stockwright.config.offers import Offers
 from stockwright.geo.coastline import CREDIT
-from stockwright.plan.stock import Stock
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, number, percent
 from stockwright.presentation.text.tables import Style, Table, table_of
@@ -11,7 +11,7 @@ from stockwright.results import Results
 from stockwright.stages.setline.settings import Setline
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     wpue, ledger = results.table("setline/wpue.csv"), results.table("setline/ledger.csv")
     gain = results.table("setline/fixed_stations.csv")
     morans = results.table("setline/autocorrelation.csv")

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from stockwright.errors import in_words
 from stockwright.inputs.screening.length_groups import composed, lower_limits
 from stockwright.results.index_table import COLUMNS
 from stockwright.results.notes import Note
 from stockwright.stages.trawl.estimates import as_index
-from stockwright.stages.trawl.records import listed
 from stockwright.stages.trawl.settings import AgeKey, Trawl
 from stockwright.stages.trawl.stratified import Array, Design, ratio, sum_by
 from stockwright.stages.trawl.survey import Survey
@@ -117,7 +117,7 @@ def _notes(table: pd.DataFrame, years: pd.Series, borrowed: Array) -> list[Note]
     notes = []
     lacking = table["year"][table["index"].isna()].unique()
     if len(lacking):
-        message = f"There is no index at age for {listed(lacking)}, for want of ages or lengths."
+        message = f"There is no index at age for {in_words(lacking)}, for want of ages or lengths."
         notes.append(Note("warning", message))
     if (borrowed > 0).any():
         worst = int(np.nanargmax(borrowed))

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stockwright.errors import InputError, suggestion
+from stockwright.errors import InputError, in_words, suggestion
 from stockwright.inputs.screening.survey_rows import Rows, folded
 from stockwright.results.notes import Note
-from stockwright.stages.trawl.records import listed
 from stockwright.stages.trawl.settings import Trawl
 
 Array = NDArray[np.float64]
@@ -140,11 +139,11 @@ def gear_series(tows: Rows, name: str, settings: Trawl) -> tuple[NDArray, Array,
         standard = [each for each in found if each.casefold() not in factors]
         if len(standard) > 1:
             raise InputError(
-                f"{tows.files}: the gears {listed(standard)} have no gear_conversion. "
+                f"{tows.files}: the gears {in_words(standard)} have no gear_conversion. "
                 "Give a factor for every gear but the standard one."
             )
         tows.reject(gear == "", "missing gear")
-        converted = listed(
+        converted = in_words(
             f"{key} × {factor:g}" for key, factor in settings.gear_conversion.items()
         )
         message = f"Catches are converted between gears ({converted}), with no added variance."
@@ -154,7 +153,7 @@ def gear_series(tows: Rows, name: str, settings: Trawl) -> tuple[NDArray, Array,
         return whole, unchanged, []
     message = (
         f"The survey used {len(found)} gears, so each has a series of its own, and their levels "
-        f"cannot be compared: {listed(f'{name}.{each}' for each in found)}. "
+        f"cannot be compared: {in_words(f'{name}.{each}' for each in found)}. "
         "To join them, give gear_conversion."
     )
     return f"{name}." + gear, unchanged, [Note("warning", message)]

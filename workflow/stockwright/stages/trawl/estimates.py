@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import InputError
+from stockwright.errors import InputError, in_words
 from stockwright.inputs.screening.length_groups import (
     composed,
     lower_limits,
@@ -14,7 +14,6 @@ from stockwright.inputs.screening.length_groups import (
 )
 from stockwright.results.index_table import COLUMNS, index_table
 from stockwright.results.notes import Note
-from stockwright.stages.trawl.records import listed
 from stockwright.stages.trawl.settings import Trawl
 from stockwright.stages.trawl.stratified import Array, Design, StratumEstimates, ratio, sum_by
 from stockwright.stages.trawl.survey import Survey
@@ -111,14 +110,14 @@ def _refuse_gaps(strata: pd.DataFrame, settings: Trawl) -> None:
     for key, tows, what in (("unsampled_strata", 0, "no tow"), ("single_tow_strata", 1, "one tow")):
         gaps = strata[strata["n_tows"] == tows]
         if getattr(settings, key) == "error" and len(gaps):
-            names = listed(gaps["stratum"] + " in " + gaps["year"].astype(str))
+            names = in_words(gaps["stratum"] + " in " + gaps["year"].astype(str))
             raise InputError(f"These strata have {what}, and {key} is `error`: {names}.")
     if strata["biomass_t"].isna().all():
         raise InputError("No stratum has enough tows with a catch in weight to give a biomass.")
 
 
 def _years(rows: pd.DataFrame) -> str:
-    return listed(sorted(rows["year"].unique()), 20)
+    return in_words(sorted(rows["year"].unique()), 20)
 
 
 def _design_notes(index: pd.DataFrame, strata: pd.DataFrame, settings: Trawl) -> list[Note]:

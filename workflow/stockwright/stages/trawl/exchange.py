@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stockwright.config.tables import TableSpec
-from stockwright.errors import InputError, suggestion
+from stockwright.errors import InputError, in_words, suggestion
 from stockwright.inputs.formats import datras
 from stockwright.inputs.schema import Column, Schema
 from stockwright.inputs.screening.survey_rows import Rows, folded, keys_of
@@ -20,7 +20,7 @@ from stockwright.stages.trawl.exchange_fish import (
     match_hauls,
     refuse,
 )
-from stockwright.stages.trawl.records import DESCRIPTIVE, TOW_COLUMNS, Records, listed, no_ages
+from stockwright.stages.trawl.records import DESCRIPTIVE, TOW_COLUMNS, Records, no_ages
 from stockwright.stages.trawl.settings import Trawl
 
 _MANY_SPECIES = 20
@@ -79,7 +79,7 @@ def read_exchange(settings: Trawl) -> Records:
     for kind in ("HH", "HL"):
         if not files[kind]:
             raise InputError(
-                f"{listed(kinds, 3)}: there are no {kind} records. Download both the haul (HH) "
+                f"{in_words(kinds, 3)}: there are no {kind} records. Download both the haul (HH) "
                 "and the length (HL) records, and list their files together."
             )
     hauls = Rows(settings.tows.model_copy(update={"files": _names(files["HH"])}), HAULS)
@@ -126,7 +126,7 @@ def _check_hauls(hauls: Rows, spec: TableSpec) -> None:
         found = sorted(hauls.used[column].dropna().unique()) if column in hauls else []
         if len(found) > 1 and column not in map(str.casefold, spec.keep):
             raise InputError(
-                f"{hauls.files}: the hauls are of more than one {column} ({listed(found)}). "
+                f"{hauls.files}: the hauls are of more than one {column} ({in_words(found)}). "
                 f"Choose, as in `keep: {{{column}: {found[0]}}}`, or list several to pool them."
             )
     repeated = np.zeros(len(hauls.frame), dtype=bool)
@@ -212,7 +212,7 @@ def _select_species(rows: Rows, codes: set[str], must_occur: bool) -> list[Note]
         return []
     unmatched = set(rows.frame["code_type"].dropna()) - set(rows.frame["code_type"][wanted])
     message = (
-        f"No record with SpecCodeType {listed(sorted(unmatched))} is of this species. If the files "
-        "mix ITIS codes (T) and AphiaIDs (W), list both of its codes under `species`."
+        f"No record with SpecCodeType {in_words(sorted(unmatched))} is of this species. If the "
+        "files mix ITIS codes (T) and AphiaIDs (W), list both of its codes under `species`."
     )
     return [Note("warning", message)] if unmatched else []

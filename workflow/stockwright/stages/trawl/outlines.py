@@ -3,9 +3,8 @@
 from typing import Any
 
 from stockwright.config.geo import Polygons
-from stockwright.errors import InputError
+from stockwright.errors import InputError, in_words
 from stockwright.results.notes import Note
-from stockwright.stages.trawl.records import listed
 
 
 def stratum_outlines(spec: Polygons | None, strata: set[str]) -> tuple[dict[str, Any], list[Note]]:
@@ -22,7 +21,8 @@ def stratum_outlines(spec: Polygons | None, strata: set[str]) -> tuple[dict[str,
     if len(missing) == len(strata):
         raise InputError(
             f"{spec.paths()[0]}: no polygon is named as a stratum. The polygons are "
-            f"{listed(areas.shapes, 5)}, and the strata {listed(missing, 5)}. Check polygons.name."
+            f"{in_words(areas.shapes, 5)}, and the strata {in_words(missing, 5)}. "
+            "Check polygons.name."
         )
     features = [
         {
@@ -32,7 +32,7 @@ def stratum_outlines(spec: Polygons | None, strata: set[str]) -> tuple[dict[str,
         }
         for name in sorted(strata.difference(missing))
     ]
-    message = f"Strata {listed(missing)} have no polygon, and are missing from the maps."
+    message = f"Strata {in_words(missing)} have no polygon, and are missing from the maps."
     # Slivers and overlaps between polygons change no estimate, so their notes are not passed on.
     notes = [Note("warning", message)] if missing else []
     return {"type": "FeatureCollection", "features": features}, notes

@@ -1,6 +1,5 @@
 """A survey as its files give it, whatever their format."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -56,9 +55,3 @@ def no_lengths() -> pd.DataFrame:
 
 def no_ages() -> pd.DataFrame:
     return pd.DataFrame(columns=["year", "tow", "length", "age", "frequency"], dtype=int)
-
-
-def listed(values: Iterable[object], most: int = 12) -> str:
-    """Names for a message, of which only the first few are shown."""
-    names = [str(each) for each in values]
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockwright.plan.stock import Stock
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, interval, percent
 from stockwright.presentation.text.tables import Table, table_of
@@ -14,7 +14,7 @@ from stockwright.results import Results
 from stockwright.stages.trawl.settings import Trawl
 
 
-def build(results: Results, stock: Stock) -> Content:
+def content(results: Results, offers: Offers) -> Content:
     surveys = [_survey(results, name) for name in results.names("trawl")]
     quotes: dict[str, str] = {}
     for survey in surveys:

@@ -1,38 +1,13 @@
 """The trawl section: stratified-random surveys."""
 
-from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from stockwright.config.base import Fraction, Positive, Section, Year
 from stockwright.config.geo import Polygons
+from stockwright.config.samples import Codes, LengthGroups
 from stockwright.config.tables import TableSpec
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _ascending(groups: float | list[float]) -> float | list[float]:
-    if isinstance(groups, list) and any(upper <= lower for lower, upper in pairwise(groups)):
-        raise ValueError("the lower limits of the length groups must increase")
-    return groups
-
-
-Codes = Annotated[
-    list[str],
-    Field(min_length=1, max_length=10_000),
-    BeforeValidator(_listed, json_schema_input_type=str | int | list[str | int]),
-]
-"""One code or a list of them."""
-
-LengthGroups = Annotated[
-    Annotated[float, Field(ge=0.01)]
-    | Annotated[list[Annotated[float, Field(ge=0)]], Field(min_length=1, max_length=500)],
-    AfterValidator(_ascending),
-]
-"""A width in cm, or the lower limit of each group."""
 
 Age = Annotated[int, Field(ge=0, le=200)]
 

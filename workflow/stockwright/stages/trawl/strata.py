@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import InputError
+from stockwright.errors import InputError, in_words
 from stockwright.inputs.schema import Column, Schema
 from stockwright.inputs.screening.joins import match_codes
 from stockwright.inputs.screening.survey_rows import Rows, folded
-from stockwright.stages.trawl.records import listed
 from stockwright.stages.trawl.settings import Trawl
 
 EARTH_RADIUS_KM = 6371.0
@@ -56,7 +55,7 @@ def survey_strata(tows: Rows, table: Rows | None, settings: Trawl) -> pd.DataFra
     elif (differing := (from_tows / strata["area_km2"] - 1).abs() > 0.01).any():
         tows.note(
             "warning",
-            f"The tows give strata {listed(strata['stratum'][differing].unique())} another area "
+            f"The tows give strata {in_words(strata['stratum'][differing].unique())} another area "
             "than the strata table does. The table's is used.",
         )
     if "subarea" not in strata:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import InputError
+from stockwright.errors import InputError, in_words
 from stockwright.inputs.cells.units import unit_in_header
 from stockwright.inputs.screening.checks import swapped_positions, unit_jumps
 from stockwright.inputs.screening.survey_rows import Rows, ledger, rejected
 from stockwright.results.notes import Note
 from stockwright.stages.trawl.effort import gear_series, swept_areas
 from stockwright.stages.trawl.exchange import read_exchange
-from stockwright.stages.trawl.records import Records, listed
+from stockwright.stages.trawl.records import Records
 from stockwright.stages.trawl.settings import SWEPT_AREA_KEYS, Trawl
 from stockwright.stages.trawl.strata import STRATA, survey_strata
 from stockwright.stages.trawl.tables import read_tables
@@ -155,7 +155,7 @@ def _changes_of_unit(tows: Rows, catch: np.ndarray, swept: np.ndarray) -> list[N
     if len(jumps):
         message = (
             f"The median catch changes over a hundredfold from the survey before in "
-            f"{listed(jumps)}. Check whether the unit of the catch changes."
+            f"{in_words(jumps)}. Check whether the unit of the catch changes."
         )
         notes.append(Note("warning", message))
     return notes

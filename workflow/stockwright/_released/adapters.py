@@ -1,0 +1,52 @@
+"""Released functions whose mechanism is replaced. A module gains them when its old path is used."""
+
+from collections.abc import Iterable, Iterator
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from stockwright.errors import in_words
+
+if TYPE_CHECKING:
+    from stockwright.config.step import Step
+    from stockwright.plan.stock import Stock
+    from stockwright.presentation.text.content import Content
+    from stockwright.results import Results
+
+
+def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
+    from stockwright.config.offers import ColumnKind
+    from stockwright.results.labels import POINT_LABELS
+    from stockwright.stages import read_headlines
+
+    package, _, name = old.rpartition(".")
+
+    def steps(stock: "Stock") -> Iterator["Step"]:
+        if settings := getattr(stock, name):
+            yield from module.plan_steps(settings, stock.offers())
+
+    def build(results: "Results", stock: "Stock") -> "Content":
+        return module.content(results, stock.offers())
+
+    of_package: dict[str, dict[str, Any]] = {
+        "plan.stages": {"steps": steps},
+        "documents.sections": {"build": build},
+    }
+    own: dict[str, dict[str, Any]] = {
+        "config.logbooks": {"ColumnKind": ColumnKind},
+        "documents.point_tables": {"LABELS": POINT_LABELS},
+        "cpue.factors": {"in_words": in_words},
+        "headlines": {"read_headlines": read_headlines},
+        "plan.stages.logbooks": {"logbook_needs": _logbook_needs},
+        "trawl.records": {"listed": _listed},
+    }
+    return of_package.get(package, {}) | own.get(old, {})
+
+
+def _logbook_needs(
+    stock: "Stock", names: list[str] | None, key: tuple[str, ...]
+) -> dict[str, list[str]]:
+    return stock.offers().logbook_needs(names, key)
+
+
+def _listed(values: Iterable[object], most: int = 12) -> str:
+    return in_words(values, most)
