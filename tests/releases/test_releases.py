@@ -1,6 +1,7 @@
 """The two promises, against every release: its names still work, and its archives still verify."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -8,6 +9,13 @@ import pytest
 
 RELEASES = ["64dcab1"]
 DEMOS = ["demo-shrimp", "demo-halibut", "demo-cod-shrimp", "demo-saithe"]
+CORRECTIONS_MET = {
+    ("64dcab1", "demo-shrimp"): set(),
+    ("64dcab1", "demo-halibut"): set(),
+    ("64dcab1", "demo-cod-shrimp"): set(),
+    ("64dcab1", "demo-saithe"): set(),
+}
+"""The corrections that change each archive's numbers. Any other difference fails."""
 
 
 def check_interface(releases, file):
@@ -40,3 +48,5 @@ def test_the_archive_verifies_strictly(releases, repository, project, release, d
     archive = releases / release / f"{demo}.zip"
     done = project.stockwright("verify", archive, "--strict", "--inputs", repository / "resources")
     assert "VERIFIED: every step" in done.stdout
+    met = re.findall(r"(?m)^Correction ([\w-]+), made after", done.stdout)
+    assert set(met) == CORRECTIONS_MET[release, demo]

@@ -72,6 +72,9 @@ def _describe(result: Verification, tolerance: float) -> None:
         f"Compared {agreement.numbers:,} numbers in {len(result.compared)} steps at a relative "
         f"tolerance of {tolerance:g}. The largest difference is {agreement.largest:.3g}."
     )
+    for each in result.corrected:
+        print(f"Correction {each.name}, made after release {each.after}: {each.says}")
+        _listing("Differences that come from it", each.differences, most=10)
     _listing("Mismatches", agreement.mismatches)
 
 
@@ -83,10 +86,12 @@ def _verdict(result: Verification, strict: bool) -> int:
     if not rerun:
         print("NOT VERIFIED: no step could be rerun.")
         return INCOMPLETE
+    names = ", ".join(each.name for each in result.corrected)
+    but = f", but for what has since been corrected ({names})" if names else ""
     if rerun < steps:
-        print(f"PARTLY VERIFIED: {rerun} of {steps} steps were rerun, and agree.")
+        print(f"PARTLY VERIFIED: {rerun} of {steps} steps were rerun, and agree{but}.")
         return INCOMPLETE if strict else 0
-    print("VERIFIED: every step was rerun, and agrees.")
+    print(f"VERIFIED: every step was rerun, and agrees{but}.")
     return 0
 
 

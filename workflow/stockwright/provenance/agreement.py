@@ -17,6 +17,16 @@ _PLACE = "file"
 """A column that says where an input was, which a rerun elsewhere changes."""
 
 
+@dataclass(frozen=True)
+class Difference:
+    file: str
+    part: str
+    """A column, a JSON key or a variable. Empty if the whole file is lacking."""
+    text: str
+    blanked: bool = False
+    """Whether every value that differs has become empty."""
+
+
 @dataclass
 class Agreement:
     """What was compared, and what differed."""
@@ -25,6 +35,8 @@ class Agreement:
     largest: float = 0.0
     """The largest relative difference."""
     mismatches: list[str] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)
+    """The mismatches within files, each with its place."""
 
 
 def compare_files(old: Path, new: Path, tolerance: float, name: str, into: Agreement) -> None:
@@ -32,23 +44,33 @@ def compare_files(old: Path, new: Path, tolerance: float, name: str, into: Agree
 
     Whatever a later release has added to `new` is passed over.
     """
+
+    def differs(label: str, how: str, blanked: bool = False) -> None:
+        text = f"{name}, {label}: {how}" if label else f"{name}: {how}"
+        part = label.removeprefix("column ").removeprefix("variable ").removesuffix(" (length)")
+        into.mismatches.append(text)
+        into.differences.append(Difference(name, part, text, blanked))
+
     if not new.is_file():
-        into.mismatches.append(f"{name}: the rerun did not make it")
+        differs("", "the rerun did not make it")
         return
     now = dict(_arrays(new))
-    for part, before in _arrays(old):
-        where = f"{name}, {part}"
-        if part not in now:
-            into.mismatches.append(f"{where}: the rerun lacks it")
-        elif now[part].shape != before.shape:
-            into.mismatches.append(f"{where}: {before.size:,} values became {now[part].size:,}")
-        elif before.dtype.kind in "iuf" and now[part].dtype.kind in "iuf":
-            _compare_numbers(before.ravel(), now[part].ravel(), tolerance, where, into)
-        else:
-            _compare_labels(before.ravel(), now[part].ravel(), where, into)
+    for label, before in _arrays(old):
+        if label not in now:
+            differs(label, "the rerun lacks it")
+        elif now[label].shape != before.shape:
+            differs(label, f"{before.size:,} values became {now[label].size:,}")
+        elif before.dtype.kind in "iuf" and now[label].dtype.kind in "iuf":
+            if found := _compare_numbers(before.ravel(), now[label].ravel(), tolerance, into):
+                differs(label, *found)
+        elif found := _compare_labels(before.ravel(), now[label].ravel()):
+            differs(label, *found)
 
 
-def _compare_numbers(old: Any, new: Any, tolerance: float, where: str, into: Agreement) -> None:
+def _compare_numbers(
+    old: Any, new: Any, tolerance: float, into: Agreement
+) -> tuple[str, bool] | None:
+    """How they differ, and whether only by empty cells."""
     old, new = old.astype(float), new.astype(float)
     with np.errstate(invalid="ignore"):
         relative = np.abs(new - old) / np.maximum(np.abs(old), FLOOR)
@@ -56,26 +78,31 @@ def _compare_numbers(old: Any, new: Any, tolerance: float, where: str, into: Agr
     relative = np.where(same, 0.0, np.where(np.isnan(relative), np.inf, relative))
     into.numbers += int(np.count_nonzero(~np.isnan(old)))
     into.largest = max(into.largest, float(relative.max(initial=0.0)))
-    if wrong := np.count_nonzero(relative > tolerance):
-        worst = int(relative.argmax())
-        into.mismatches.append(
-            f"{where}: {wrong:,} of {old.size:,} differ, most in row {worst + 1}: "
-            f"{old[worst]:.10g} became {new[worst]:.10g}"
-        )
+    wrong = relative > tolerance
+    if not wrong.any():
+        return None
+    worst = int(relative.argmax())
+    how = (
+        f"{wrong.sum():,} of {old.size:,} differ, most in row {worst + 1}: "
+        f"{old[worst]:.10g} became {new[worst]:.10g}"
+    )
+    return how, bool(np.isnan(new[wrong]).all())
 
 
-def _compare_labels(old: Any, new: Any, where: str, into: Agreement) -> None:
+def _compare_labels(old: Any, new: Any) -> tuple[str, bool] | None:
     before, after = (pd.Series(each, dtype=object).fillna("").astype(str) for each in (old, new))
     # A message may quote the path of an input, which the rerun reads from its own folder.
     after = after.str.replace(r"_inputs/_root(?=/)|_inputs/", "", regex=True)
     after = after.str.replace("_up/", "../")
     wrong = np.flatnonzero((before != after).to_numpy())
-    if wrong.size:
-        first = wrong[0]
-        into.mismatches.append(
-            f"{where}: {wrong.size:,} of {old.size:,} differ, first in row {first + 1}: "
-            f"{before[first]!r} became {after[first]!r}"
-        )
+    if not wrong.size:
+        return None
+    first = wrong[0]
+    how = (
+        f"{wrong.size:,} of {old.size:,} differ, first in row {first + 1}: "
+        f"{before[first]!r} became {after[first]!r}"
+    )
+    return how, bool(after[wrong].eq("").all())
 
 
 def _arrays(path: Path) -> Iterator[tuple[str, np.ndarray]]:

@@ -17,6 +17,7 @@ from stockwright.plan.documents import figure_module, prose_files, prose_folder,
 from stockwright.plan.flow import PROJECT_FILE
 from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock_plan import StockPlan
+from stockwright.provenance.corrections import correction_names
 from stockwright.provenance.crate import write_crate
 from stockwright.provenance.manifest import ArchivedInput, Manifest, installed_versions
 from stockwright.provenance.records import Record, current_records
@@ -65,6 +66,7 @@ def archive_stock(plan: StockPlan, path: Path, allowed_words: Iterable[str] = ()
         inputs=inputs,
         steps=list(records),
         withheld=withheld,
+        corrections=correction_names(),
     )
     pins = manifest.versions | manifest.used_versions
     requirements = "".join(f"{name}=={v}\n" for name, v in pins.items() if name != "stockwright")

@@ -40,6 +40,8 @@ class Manifest(BaseModel):
     steps: list[str]
     withheld: dict[str, Checksum]
     """Results at haul or vessel level that derive from restricted inputs."""
+    corrections: list[str] = []
+    """The corrections of earlier releases' results that these results already include."""
     files: dict[str, Checksum] = {}
     """Every member but this file and ro-crate-metadata.json."""
 

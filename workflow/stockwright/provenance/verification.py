@@ -2,18 +2,30 @@
 
 import platform
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from stockwright.config.step import RECORD
 from stockwright.plan.partial import ARCHIVED
 from stockwright.provenance.agreement import Agreement, compare_files
+from stockwright.provenance.corrections import corrections_since, explained_by
 from stockwright.provenance.crate import unpack_crate
 from stockwright.provenance.manifest import Manifest, installed_versions
 from stockwright.provenance.records import read_record
 from stockwright.provenance.rerun import Rerun, rerun
+from stockwright.results.storage import checksum
 
 DEFAULT_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """A correction that the archive came before, and the differences that it explains."""
+
+    name: str
+    after: str
+    says: str
+    differences: list[str]
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,8 @@ class Verification:
     """What differs: the archived version, and the installed one."""
     code_changed: list[str]
     """The steps whose installed code is not the archived code."""
+    corrected: list[Corrected] = field(default_factory=list)
+    """Their differences are not among the agreement's mismatches."""
 
 
 def verify_archive(
@@ -54,7 +68,30 @@ def verify_archive(
         for file in sorted(old.iterdir()):
             if file.is_file() and file.name != RECORD:
                 compare_files(file, new / file.name, tolerance, f"{step}/{file.name}", agreement)
-    return Verification(manifest, outcome, agreement, compared, _versions(manifest), code_changed)
+    corrected = _corrected(manifest, folder, agreement)
+    explained = {text for each in corrected for text in each.differences}
+    agreement.mismatches = [text for text in agreement.mismatches if text not in explained]
+    versions = _versions(manifest)
+    return Verification(manifest, outcome, agreement, compared, versions, code_changed, corrected)
+
+
+def _corrected(manifest: Manifest, folder: Path, agreement: Agreement) -> list[Corrected]:
+    results = f"results/{manifest.stock}/"
+    paths = {step: folder / ARCHIVED / results / step / RECORD for step in manifest.steps}
+    records = {step: read_record(path) for step, path in paths.items()}
+    remade = {
+        f"{step}/{name}": checksum(folder / results / step / name)
+        for step, record in records.items()
+        for name in record.outputs
+        if f"{results}{step}/{name}" in manifest.withheld
+        and (folder / results / step / name).is_file()
+    }
+    unseen = [file for file, now in remade.items() if now != manifest.withheld[results + file]]
+    return [
+        Corrected(each.name, each.after, each.says, [difference.text for difference in found])
+        for each in corrections_since(manifest.corrections)
+        if (found := explained_by(each, agreement.differences, records, unseen))
+    ]
 
 
 def _versions(manifest: Manifest) -> dict[str, tuple[str, str]]:

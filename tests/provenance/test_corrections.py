@@ -1,0 +1,103 @@
+"""Which differences from an archive a later correction explains."""
+
+from dataclasses import replace
+
+import pytest
+
+from stockwright._released.corrections import CORRECTIONS, Correction
+from stockwright.cli.main import main
+from stockwright.provenance import corrections
+from stockwright.provenance.agreement import Agreement, Difference, compare_files
+from stockwright.provenance.corrections import explained_by
+from stockwright.provenance.crate import unpack_crate, write_crate
+from stockwright.provenance.records import Record
+
+ERRORS = Correction(
+    name="errors",
+    after="1234567",
+    says="Errors were too small.",
+    changes={"indices/*/index.csv": ("se_*",)},
+)
+
+
+def record(*needs, **settings):
+    read = {f"results/s/{file}": "" for file in needs}
+    empty = {"inputs": [], "outputs": {}, "versions": {}, "seed": None, "code": "", "step": ""}
+    return Record(format=1, settings=settings, needs=read, **empty)
+
+
+RECORDS = {
+    "indices/a": record(kind="old"),
+    "indices/b": record(kind="new"),
+    "variants/v/indices/a": record(kind="old"),
+    "combine/of-a": record("indices/a/index.csv"),
+    "combine/of-b": record("indices/b/index.csv"),
+    "harvest_rate/h": record("combine/of-a/index.csv"),
+}
+
+
+def explained(correction, *places, unseen=()):
+    differences = [Difference(f"{step}/index.csv", part, step) for step, part in places]
+    return [(d.text, d.part) for d in explained_by(correction, differences, RECORDS, unseen)]
+
+
+def test_only_its_own_files_and_columns_are_explained_in_variants_too():
+    own = [("indices/a", "se_log"), ("variants/v/indices/a", "se_log")]
+    others = [("indices/a", "index"), ("indices/a", ""), ("combine/of-a", "se_log")]
+    assert explained(ERRORS, *own, *others) == own
+
+
+def test_a_step_that_could_not_have_had_the_fault_is_not_excused():
+    narrow = replace(ERRORS, where=lambda settings: settings["kind"] == "old")
+    places = [("indices/a", "se_log"), ("indices/b", "se_log")]
+    assert explained(narrow, *places) == places[:1]
+
+
+def test_it_carries_on_only_from_files_that_it_did_change():
+    carried = replace(ERRORS, downstream=True)
+    chain = [("harvest_rate/h", "index"), ("combine/of-a", "index"), ("indices/a", "se_log")]
+    assert explained(carried, *chain, ("combine/of-b", "index"), ("indices/a", "index")) == chain
+    assert explained(carried, *chain[:2]) == []
+    assert explained(carried, *chain[:2], unseen=["indices/a/index.csv"]) == chain[:2]
+
+
+@pytest.mark.parametrize(("cell", "excused"), [("", 1), ("0.3", 0)])
+def test_one_that_empties_cells_explains_no_other_value(tmp_path, cell, excused):
+    (tmp_path / "old.csv").write_text("year,se_log\n1,0.1\n2,0.2\n")
+    (tmp_path / "new.csv").write_text(f"year,se_log\n1,\n2,{cell}\n")
+    found = Agreement()
+    compare_files(tmp_path / "old.csv", tmp_path / "new.csv", 0, "indices/a/index.csv", found)
+    blanks = replace(ERRORS, only_blanks=True)
+    assert len(explained_by(blanks, found.differences, RECORDS)) == excused
+
+
+def test_no_two_corrections_share_a_name():
+    assert len({each.name for each in CORRECTIONS}) == len(CORRECTIONS)
+
+
+@pytest.mark.workflow
+def test_verify_names_the_correction_unless_the_archive_came_after_it(project, monkeypatch, capsys):
+    project.write("a.csv", "year,index,se_log\n2015,10,0.25\n2016,20,0.25\n")
+    project.add_stock("s", {"indices": {"a": {"files": "a.csv"}}})
+    project.snakemake()
+    project.stockwright("archive", "s", "-o", "s.zip")
+    (unpacked := project.folder / "unpacked").mkdir()
+    manifest = unpack_crate(project.folder / "s.zip", unpacked)
+    assert manifest.corrections == [each.name for each in CORRECTIONS]
+    members = {name: (unpacked / name).read_bytes() for name in manifest.files}
+    index = "results/s/indices/a/index.csv"
+    members[index] = members[index].replace(b",0.25,", b",0.2,")
+    monkeypatch.setattr(corrections, "CORRECTIONS", (ERRORS,))
+
+    def verify(name, included):
+        archive = project.folder / name
+        write_crate(archive, manifest.model_copy(update={"corrections": included}), members)
+        return main(["verify", str(archive), "--strict"]), capsys.readouterr().out
+
+    status, text = verify("before.zip", [])
+    assert status == 0
+    assert "Correction errors, made after release 1234567: Errors were too small." in text
+    assert "column se_log: 2 of 2 differ" in text
+    assert text.endswith("agrees, but for what has since been corrected (errors).\n")
+    status, text = verify("after.zip", ["errors"])
+    assert (status, "Correction" in text, "MISMATCH" in text) == (1, False, True)

@@ -1,0 +1,67 @@
+"""Telling the differences that a later correction explains from those that nothing does."""
+
+import re
+from collections.abc import Iterable, Mapping
+from fnmatch import fnmatchcase
+
+from stockwright._released.corrections import CORRECTIONS, Correction
+from stockwright.provenance.agreement import Difference
+from stockwright.provenance.records import Record
+
+
+def correction_names() -> list[str]:
+    """What an archive that is made now records."""
+    return [correction.name for correction in CORRECTIONS]
+
+
+def corrections_since(included: Iterable[str]) -> list[Correction]:
+    """Those that an archive, which records the names `included`, came before."""
+    names = set(included)
+    return [correction for correction in CORRECTIONS if correction.name not in names]
+
+
+def explained_by(
+    correction: Correction,
+    differences: Iterable[Difference],
+    records: Mapping[str, Record],
+    changed_unseen: Iterable[str] = (),
+) -> list[Difference]:
+    """The differences that follow from a correction, given the archived record of each step.
+
+    `changed_unseen` are the withheld files that the rerun made with another checksum.
+    """
+    differences = list(differences)
+    explained = {
+        each
+        for each in differences
+        if any(fnmatchcase(each.part, part) for part in _parts(correction, each.file, records))
+        and (each.blanked or not correction.only_blanks)
+    }
+    if correction.downstream:
+        changed = {each.file for each in explained}
+        changed |= {file for file in changed_unseen if _parts(correction, file, records)}
+        files = {*changed_unseen, *(each.file for each in differences)}
+        reached: set[str] = set()
+        while further := {f for f in files - reached if _reads(records[_step(f)]) & changed}:
+            reached |= further
+            changed |= further
+        explained |= {each for each in differences if each.file in reached}
+    return [each for each in differences if each in explained]
+
+
+def _parts(correction: Correction, file: str, records: Mapping[str, Record]) -> list[str]:
+    """The columns or keys of a file that the correction itself may change."""
+    plain = re.sub(r"^variants/[^/]+/", "", file)
+    found = [parts for pattern, parts in correction.changes.items() if fnmatchcase(plain, pattern)]
+    if found and correction.where(records[_step(file)].settings):
+        return [part for parts in found for part in parts]
+    return []
+
+
+def _step(file: str) -> str:
+    return file.rpartition("/")[0]
+
+
+def _reads(record: Record) -> set[str]:
+    """A record names what it read from the project's folder: results/<stock>/<file>."""
+    return {path.replace("\\", "/").split("/", 2)[-1] for path in record.needs}
