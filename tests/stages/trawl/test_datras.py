@@ -1,8 +1,11 @@
 """DATRAS exchange files: their layouts, their codes, and damage to them."""
 
+import csv
+import io
 import random
 import zipfile
 
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -186,3 +189,51 @@ def test_hauls_without_oxygen_are_not_left_out_unsaid(read):
     text = HH + "HH,3,GB,74E9,GOV,6,6,2020,8,-9,44E9,N,C,-9,-9,-9\n" + HL + CA
     assert any("without oxygen" in note.message for note in read(text).notes)
     assert_allclose(read(text, keep={"validity": ["V", "N"]}).tows["number"], [*NUMBERS, 0])
+
+
+def test_pseudocategories_share_their_categorys_weight(read):
+    records = [(11, 100, 30, 50000), (12, 30, 42, 50000), (21, 10, 70, 30000)]
+    lengths = "".join(
+        f"HL,3,GB,74E9,GOV,4,4,2020,126441,1,-9,{n},{category},1,{grams},1,{cm},{n}\n"
+        for category, n, cm, grams in records
+    )
+    for data_type, catch_kg in (("P", 80), ("R", 130)):
+        hauls = HH.replace("4,4,2020,8,30,44E9,V,R", f"4,4,2020,8,30,44E9,V,{data_type}")
+        assert read(hauls + HL + lengths).tows["catch_kg"].tolist() == [5, 2.6, 19, catch_kg]
+
+
+def table(records):
+    return pd.read_csv(io.StringIO(records), dtype={"Ship": str, "StatRec": str}, na_values="-9")
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda frame: frame.to_csv(na_rep="NA", quoting=csv.QUOTE_NONNUMERIC),
+        lambda frame: frame.to_csv(na_rep="NA"),
+        lambda frame: frame.to_csv(sep=";", decimal=",", na_rep="NA"),
+        lambda frame: frame.to_csv(sep=" ", index=False, na_rep="NA"),
+        lambda frame: frame.iloc[:, ::-1].to_csv(index=False),
+        lambda frame: frame.to_parquet(),
+    ],
+)
+def test_tables_that_were_fetched_and_saved_again(read, saved):
+    tows = read(saved(table(HH)), saved(table(HL))).tows
+    assert tows["number"].tolist() == NUMBERS
+    assert tows["catch_kg"].tolist() == [5, 2.6, 19, 0]
+
+
+def test_a_workbook_with_a_sheet_for_each_record_type(read):
+    with pd.ExcelWriter(book := io.BytesIO(), engine="xlsxwriter") as writer:
+        pd.DataFrame({"About": ["ICES"]}).to_excel(writer, sheet_name="Notes")
+        for name, records in {"HL": HL, "HH": HH}.items():
+            table(records).to_excel(writer, sheet_name=name)
+    assert read(book.getvalue()).tows["number"].tolist() == NUMBERS
+
+
+def test_the_names_that_ices_sends_no_field_for(read):
+    survey = read(HH.replace("BotTemp", "EDOM,ReasonHaulDisruption,BotTemp"), HL)
+    assert survey.tows["temperature"].dropna().tolist() == [7.5]
+    assert [n.level for n in survey.notes if "18 names" in n.message] == ["warning"]
+    with pytest.raises(InputError, match="the record has 16 fields"):
+        read(HH.replace("BotTemp", "Other,BotTemp"), HL)

@@ -9,11 +9,13 @@ from pathlib import Path
 
 from stockwright.config.base import field_descriptions
 from stockwright.config.tables import TableSpec
+from stockwright.errors import in_words
 from stockwright.inputs import formats
 from stockwright.inputs.files.source import header_key
 from stockwright.inputs.profiling import (
     UNIT_CHOICES,
     Profile,
+    candidates,
     profile_file,
     proposed_columns,
     proposed_unit,
@@ -51,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(
             _printable(f"  {each.header:{width}}  {each.kind:6}  {each.empty:7,}  {each.summary}")
         )
-    print("\n# For the stock file. Names and units are guesses: confirm each.")
+    print("\n# For the stock file. Names and units are read from the headers: confirm each.")
     print("\n".join(_proposal(arguments.file, profile, stated)))
     return 0
 
@@ -66,6 +68,10 @@ def _proposal(path: Path, profile: Profile, stated: dict[str, str]) -> list[str]
     chosen = proposed_columns(profile.columns)
     renamed = [f"  {name}: {_quoted(column.header)}" for name, column in chosen.items()]
     lines += ["columns:", *renamed] if chosen else ["# columns: {our name: their header}"]
+    for name, found in candidates(profile.columns).items():
+        if name not in chosen:
+            headers = in_words(_quoted(column.header) for column in found)
+            lines.append(f"# Choose the column for {name}: {headers}")
     units = {name: proposed_unit(name, chosen[name]) for name in UNIT_CHOICES if name in chosen}
     if any(units.values()):
         lines += ["units:", *(f"  {name}: {unit}" for name, unit in units.items() if unit)]
@@ -80,7 +86,7 @@ def _known_layout(headers: list[str]) -> str | None:
     """The preset that finds the most of its columns here, if that is most of them."""
     keys = set(map(header_key, headers))
     found: dict[str, int] = {}
-    if "recordtype" in keys and "haulno" in keys:
+    if keys & {"recordtype", "recordheader"} and keys & {"haulno", "haulnumber"}:
         return "datras"
     for module in pkgutil.iter_modules(formats.__path__):
         for preset in vars(import_module(f"{formats.__name__}.{module.name}")).values():

@@ -1,6 +1,7 @@
 """How the stock file describes a table, wherever it appears."""
 
 import codecs
+import zoneinfo
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -8,6 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from stockwright.config.base import Section
 from stockwright.config.files import FileSpec
+from stockwright.errors import suggestion
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -123,6 +125,8 @@ class TableSpec(FileSpec):
     """The decimal mark, where nothing in the file tells."""
     date_order: DateOrder | None = None
     """The order of day, month and year, where nothing in the file tells."""
+    time_zone: str | None = None
+    """Where an R file was made, such as `Europe/Oslo`, if its times have no zone of their own."""
     case_sensitive: bool = False
     """Whether codes that differ only in case, such as `a` and `A`, are different."""
 
@@ -135,6 +139,13 @@ class TableSpec(FileSpec):
             raise ValueError(
                 f"'{encoding}' is not a known encoding. Examples: cp1252, cp1250, cp850, mac-roman"
             ) from None
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_known_zone(cls, zone: str | None) -> str | None:
+        if zone is not None and zone not in (known := zoneinfo.available_timezones()):
+            raise ValueError(f"'{zone}' is not a time zone. {suggestion(zone, sorted(known))}")
+        return zone
 
     @field_validator("delimiter", mode="before")
     @classmethod

@@ -95,6 +95,7 @@ def read_file(
     for reason, mask in {**stray, **stray_rows(parser, parsed), **cells.problems}.items():
         mark(frame, mask, reason)
     examples, notes = {}, parsed.notes
+    notes += [Note("warning", f"{path.name}: {warning}") for warning in cells.warnings]
     if (wrong := (frame["problem"] == WRONG_WIDTH).to_numpy()).any():
         line = cells.lines[wrong.argmax()]
         examples[WRONG_WIDTH] = f"{path}, line {line}: the header has {len(source.header)}"

@@ -22,33 +22,17 @@ from stockwright.inputs.cells.numbers import (
 from stockwright.inputs.cells.parsing import file_decimal
 from stockwright.inputs.cells.units import unit_in_header
 from stockwright.inputs.files.opening import open_source
-from stockwright.inputs.files.source import Source, header_key
+from stockwright.inputs.files.source import Source
+from stockwright.inputs.header_words import HEADER_WORDS, header_rank
 
-# Our name: the kind of column it must be, and words in its header, the surest first.
-_CLUES = {
-    "vessel": (
-        "any",
-        "vessel radiokallesignal callsign cfr ship boat fartøy fartøj skip baad navire buque",
-    ),
-    "date": ("date", "date dato datum fecha dags start time"),
-    "year": ("number", "year år ár jahr année año anno"),
-    "month": ("any", "month måned mánuður monat mois mes"),
-    "catch": (
-        "number",
-        "catch rundvekt weight fangst afli vekt vægt gewicht poids captura landings",
-    ),
-    "effort": ("number", "effort duration varighet fishtime hours togtími innsats durée dauer"),
-    "stratum_area": ("number", "stratumarea"),
-    "stratum": ("any", "stratum strata"),
-    "area": ("any", "area division område svæði zone region"),
-    "lat": ("number", "lat latitude bredde breidd breite"),
-    "lon": ("number", "lon longitude long lengde lengd"),
-    "gear": ("any", "gear redskap redskab veiðarfæri engin"),
-    "hauls": ("number", "hauls tows"),
-    "index": ("number", "index"),
-    "se_log": ("number", "selog logse"),
-}
 UNIT_CHOICES = {"catch": ("kg",), "effort": ("h", "km2"), "stratum_area": ("km2",)}
+_SPANS = {
+    **dict.fromkeys(("catch", "effort", "stratum_area", "hauls", "index", "se_log"), (0, np.inf)),
+    "year": (1800, 2200),
+    "lat": (-90, 90),
+    "lon": (-180, 360),
+}
+"""Our names for numbers, and where the largest of them lies."""
 _AT_ONCE = 32
 
 
@@ -61,6 +45,8 @@ class ColumnProfile:
     summary: str = ""
     setting: str = ""
     """What the stock file must state before the column can be read."""
+    span: tuple[float, float] | None = None
+    """The smallest and the largest of its numbers."""
 
 
 @dataclass(frozen=True)
@@ -92,41 +78,35 @@ def profile_file(path: Path, spec: TableSpec) -> Profile:
 
 
 def proposed_columns(columns: list[ColumnProfile]) -> dict[str, ColumnProfile]:
-    """The likeliest column for each of our names. It is a guess, for the user to confirm."""
-    chosen: dict[str, ColumnProfile] = {}
-    for name, (kind, words) in _CLUES.items():
-        free = [c for c in columns if c not in chosen.values() and c.kind != "empty"]
-        scores = [
-            (score, at)
-            for at, column in enumerate(free)
-            if (kind in ("any", column.kind) or header_key(column.header) == name)
-            and (name != "year" or re.match(r"(18|19|20|21)\d\d ", column.summary))
-            and (score := _score(column.header, words.split()))
-        ]
-        if not scores and name == "catch":
-            scores = [((0,), at) for at, each in enumerate(free) if proposed_unit(name, each)]
-        if not scores and name == "date":
-            scores = [((0,), at) for at, each in enumerate(free) if _is_numeric_date(each)]
-        if scores:
-            chosen[name] = free[min(scores)[1]]
-    return chosen
+    """For each of our names, the column that plainly has it. A tie proposes none."""
+    return {name: found[0] for name, found in candidates(columns).items() if len(found) == 1}
+
+
+def candidates(columns: list[ColumnProfile]) -> dict[str, list[ColumnProfile]]:
+    """For each of our names, the columns whose headers name it best, and whose values fit."""
+    found: dict[str, list[ColumnProfile]] = {}
+    for name in HEADER_WORDS:
+        taken = [each[0] for each in found.values() if len(each) == 1]
+        free = [each for each in columns if each not in taken and _values_fit(name, each)]
+        ranks = [header_rank(name, each.header, UNIT_CHOICES.get(name, ())) for each in free]
+        if best := min(filter(None, ranks), default=None):
+            found[name] = [each for each, rank in zip(free, ranks, strict=True) if rank == best]
+    return found
+
+
+def _values_fit(name: str, column: ColumnProfile) -> bool:
+    if column.kind == "empty" or name not in (*_SPANS, "date"):
+        return column.kind != "empty"
+    if name == "date":
+        return column.kind == "date" or bool(
+            re.search(r"(?i)dat[eou]|time_?(year|day)", column.header)
+        )
+    (low, high), span = _SPANS[name], column.span
+    return column.kind == "number" and (span is None or (low <= span[1] <= high))
 
 
 def proposed_unit(name: str, column: ColumnProfile) -> str | None:
     return unit_in_header(column.header, UNIT_CHOICES.get(name, ()))
-
-
-def _is_numeric_date(column: ColumnProfile) -> bool:
-    return column.kind == "number" and bool(re.search(r"(?i)date|time_?(year|day)", column.header))
-
-
-def _score(header: str, clues: list[str]) -> tuple[int, ...] | None:
-    """Lower is better: an early clue, in a header with few other words."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
-    for rank, clue in enumerate(clues):
-        if clue in (*words, header_key(header)) or (len(clue) > 4 and clue in header_key(header)):
-            return "name" in words or header_key(header).endswith("navn"), rank, len(words)
-    return None
 
 
 def _profile(
@@ -162,7 +142,10 @@ def _profile(
             summary += f" ({dates.order})" if kind == "date" and dates.order else ""
             if bad.any():
                 summary += f"; {bad.sum():,} unreadable, such as '{codes[bad.argmax()][:20]}'"
-            return ColumnProfile(header, kind, len(values) - len(good) - int(bad.sum()), summary)
+            empty = len(values) - len(good) - int(bad.sum())
+            return ColumnProfile(
+                header, kind, empty, summary, span=ends if kind == "number" else None
+            )
     examples = ", ".join(code[:20] for code in shown[:4]) + ", ..." * (len(shown) > 4)
     return ColumnProfile(header, "text", empty, f"{len(codes.categories):,} distinct: {examples}")
 

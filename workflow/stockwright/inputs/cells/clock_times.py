@@ -34,3 +34,14 @@ def looks_like_clock(hours: np.ndarray) -> bool:
 def clock_in(text: str, unit: str) -> float | None:
     hours = clock_hours(text)
     return None if hours is None else units.convert(hours, "h", unit)
+
+
+def with_colons(times: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Times of day such as 0830 or 830 as 8:30. Among them, 42 has lost the zeros of 00:42."""
+    times = pc.utf8_trim_whitespace(times)
+    if not pc.any(pc.match_substring_regex(times, r"^\d{3,4}$")).as_py():
+        return times
+    packed = pc.if_else(
+        pc.match_substring_regex(times, r"^\d\d?$"), pc.utf8_lpad(times, 4, "0"), times
+    )
+    return pc.replace_substring_regex(packed, r"^(\d\d?)(\d\d)$", r"\1:\2")

@@ -12,9 +12,14 @@ import pyarrow.compute as pc
 from stockwright.errors import InputError
 from stockwright.inputs.cells.codes import as_text, distinct, tidy
 from stockwright.inputs.cells.numbers import NO_VALUE, AmbiguousError
+from stockwright.inputs.cells.packed_dates import (
+    LAST_TWO_DIGIT_YEAR,
+    PACKINGS,
+    read_packed,
+    unpacked_dates,
+)
 
 NO_DATE = np.datetime64("NaT", "s")
-LAST_TWO_DIGIT_YEAR = 2049
 
 _MONTHS = (
     "jan january januar janvier enero ene janeiro gennaio gen januari janv",
@@ -72,12 +77,14 @@ def date_scale(unit: str) -> tuple[float, np.datetime64]:
         pass
     raise InputError(
         f"'{unit}' is not a unit of dates. Write one like 'days since 1960-01-01' (seconds, "
-        f"minutes, hours, days or years), or {', '.join(_NAMED_SCALES)}."
+        f"minutes, hours, days or years), or {', '.join((*_NAMED_SCALES, *PACKINGS))}."
     )
 
 
 def dates_from_numbers(numbers: np.ndarray, unit: str) -> np.ndarray:
     """origin + number × step, where a year is 365.25 days. NaT outside the years 1 to 9999."""
+    if unit.strip().casefold() in PACKINGS:
+        return unpacked_dates(numbers, unit.strip().casefold())
     step, origin = date_scale(unit)
     # A year printed to six decimals is off by up to 16 s, which must not change the day.
     precision = 3600 if step > 86400 else 1
@@ -93,9 +100,7 @@ def read_dates(cells: pa.ChunkedArray, order: str | None, missing: Collection[st
     if not missing and (regular := _read_regular(cells)) is not None:
         return Dates(regular, np.zeros(len(regular), dtype=bool))
     texts, rows = distinct(cells)
-    parts = pc.extract_regex(
-        pc.replace_substring_regex(texts, r"[\r\n\x{a0}\x{202f}]", " "), _STAMP
-    )
+    parts = pc.extract_regex(_with_plain_times(texts), _STAMP)
     day_texts, day_of = distinct(pa.chunked_array([parts.field("day")]))
     written = [tidy(text).casefold() for text in day_texts.to_pylist()]
     fields = [_fields(text) for text in written]
@@ -106,13 +111,19 @@ def read_dates(cells: pa.ChunkedArray, order: str | None, missing: Collection[st
         return int(np.flatnonzero(np.append(day_of, -1)[rows] == day)[0])
 
     numbers = [at for at, text in enumerate(written) if re.fullmatch(r"-?\d+([.,]\d+)?", text)]
-    numbers = [at for at in numbers if fields[at] is None and not is_absent[at]]
-    if numbers and len(numbers) > (~is_absent).sum() / 2:
-        raise AmbiguousError(
-            first_row(numbers[0]),
-            f"'{written[numbers[0]]}' is a number, not a date. State its unit and origin under "
-            "`units`: excel, sas, or one like 'days since 1970-01-01'.",
-        )
+    numbers = [at for at in numbers if not is_absent[at]]
+    packed = None
+    if sum(_date(fields[at], "ymd") is None for at in numbers) > (~is_absent).sum() / 2:
+        try:
+            packed = read_packed([written[at] for at in numbers], order)
+        except AmbiguousError as error:
+            raise AmbiguousError(first_row(numbers[error.row]), str(error)) from None
+        if packed is None:
+            raise AmbiguousError(
+                first_row(numbers[0]),
+                f"'{written[numbers[0]]}' is a number, not a date. State its form under `units`: "
+                "excel, sas, one like 'days since 1970-01-01', or one like ddmmyy.",
+            )
     shown = None
     if order is None:
         try:
@@ -120,6 +131,8 @@ def read_dates(cells: pa.ChunkedArray, order: str | None, missing: Collection[st
         except AmbiguousError as error:
             raise AmbiguousError(first_row(error.row), str(error)) from None
     days = np.array([_date(each, order or shown or "dmy") for each in fields], "datetime64[s]")
+    if packed is not None:
+        days[numbers] = packed
     days[is_absent] = NO_DATE
     values = days[day_of] + _durations(parts.field("time"), _clock_seconds)
     has_time = pc.not_equal(parts.field("time"), "").to_numpy(zero_copy_only=False)
@@ -128,6 +141,16 @@ def read_dates(cells: pa.ChunkedArray, order: str | None, missing: Collection[st
     return Dates(
         np.append(values, NO_DATE)[rows], np.append(unreadable, False)[rows], shown, offsets[rows]
     )
+
+
+def _with_plain_times(texts: pa.Array) -> pa.Array:
+    """Oracle and the Nordic countries write the time after a date with stops: 08.30.00."""
+    texts = pc.replace_substring_regex(texts, r"[\r\n\x{a0}\x{202f}]", " ")
+    hour = r"([-./]\d{2,4},? +\d\d?)"
+    if not pc.any(pc.match_substring_regex(texts[:1000], rf"{hour}\.\d\d")).as_py():
+        return texts
+    texts = pc.replace_substring_regex(texts, rf"{hour}\.(\d\d)\.(\d\d)", r"\1:\2:\3")
+    return pc.replace_substring_regex(texts, rf"{hour}\.(\d\d)", r"\1:\2")
 
 
 def _read_regular(cells: pa.ChunkedArray) -> np.ndarray | None:
@@ -151,6 +174,9 @@ Fields = tuple[tuple[str, ...], str | None]
 def _fields(text: str) -> Fields | None:
     if compact := re.fullmatch(r"((?:18|19|20|21)\d\d)([01]\d)([0-3]\d)", text):
         return compact.groups(), "ymd"
+    if marked := re.fullmatch(r"(\d+) ?[年년] ?(\d+) ?[月월](?: ?(\d+) ?[日일])?", text):
+        # A short year may be of an era, such as Reiwa or Minguo.
+        return (marked.groups("1"), "ymd") if len(marked[1]) == 4 else None
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b| de(?= )", "", _WEEKDAY.sub("", text[:60]))
     words = re.findall(r"[0-9]+|[^\W\d_]+", text)
     if len(words) == 2 and re.search(r"[-/ ]|[^\W\d]", text):  # A month stands for its first day.

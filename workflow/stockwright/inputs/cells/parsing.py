@@ -99,7 +99,7 @@ class FileParser:
             # Workbooks and Parquet give a bare date a time of midnight.
             texts[0] = pc.replace_substring_regex(texts[0], r"[ T]00:00:00(\.0+)?$", "")
             if len(texts) in (2, 4):
-                texts[-1] = pc.replace_substring_regex(texts[-1], r"^(\d\d?)(\d\d)$", r"\1:\2")
+                texts[-1] = clock_times.with_colons(texts[-1])
         return pc.binary_join_element_wise(*texts, " ")
 
     @staticmethod
@@ -254,7 +254,7 @@ class FileParser:
             clock = pc.match_substring_regex(text, r"\d:\d\d").fill_null(True).to_numpy()
             if not any(dated):
                 text = pc.replace_substring_regex(
-                    text, r"^\s*(\d\d?):?(\d\d)\b", r"2000-01-01 \1:\2"
+                    clock_times.with_colons(text), r"^\s*(\d\d?):?(\d\d)\b", r"2000-01-01 \1:\2"
                 )
             elif not all(dated):
                 raise InputError(

@@ -1,19 +1,18 @@
 """Opening a file by what it holds, whatever its name says."""
 
 import io
-import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from stockwright.config.tables import TableSpec
-from stockwright.errors import InputError, suggestion
+from stockwright.errors import InputError
 from stockwright.inputs import limits
 from stockwright.inputs.files.delimited import open_delimited
+from stockwright.inputs.files.r_files import r_frames, read_r_frame
 from stockwright.inputs.files.source import Cells, Source
 from stockwright.inputs.files.text import unpacked, zip_members
 from stockwright.inputs.files.workbooks import as_column, open_workbook
@@ -37,14 +36,33 @@ def open_source(
     if data.startswith((_SAS, _SAS_TRANSPORT)):
         return frame_source(path, _read_sas(path, data, spec.encoding), "SAS")
     if data.startswith(_R):
-        return frame_source(path, _read_r(path, data, sheet, spec.encoding), "R")
+        return frame_source(path, read_r_frame(path, data, sheet, spec), "R")
     if data.startswith(b"version https://git-lfs"):
         raise InputError(f"{path}: this is a Git LFS pointer, not the data. Run `git lfs pull`.")
     return open_delimited(path, data, spec, expected)
 
 
+def tables_in(path: Path, data: bytes) -> list[str | None]:
+    """The `sheet` of each table in a workbook, an R, SAS or Parquet file. Text has none."""
+    if data.startswith((b"PK\x03\x04", _OLD_EXCEL)):
+        from python_calamine import CalamineError, CalamineWorkbook
+
+        try:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        except CalamineError:
+            return [None]  # Opening it says what is wrong.
+        return list(book.sheet_names)
+    if data.startswith(_R):
+        return [name or None for name in r_frames(path, data)]
+    return [None] if data.startswith((b"PAR1", _SAS, _SAS_TRANSPORT)) else []
+
+
 def frame_source(path: Path, frame: pd.DataFrame, kind: str, numbered: bool = False) -> Source:
-    """A table in memory. If `numbered`, it has the columns `line` and perhaps `problem`."""
+    """A table in memory. If `numbered`, it has the columns `line` and perhaps `problem`.
+
+    Its `attrs["warnings"]` may give, by header, a warning for whoever reads that column.
+    """
+    doubts = frame.attrs.get("warnings", {})
     lines, problems = np.arange(1, len(frame) + 1), {}
     if numbered:
         lines = frame["line"].to_numpy(dtype=int)
@@ -62,7 +80,10 @@ def frame_source(path: Path, frame: pd.DataFrame, kind: str, numbered: bool = Fa
         return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
 
     def read(wanted: Mapping[int, bool]) -> Cells:
-        return Cells({at: column(at, wanted[at]) for at in wanted}, lines, problems)
+        warned = dict.fromkeys(
+            doubts[name] for name in frame.columns[list(wanted)] if name in doubts
+        )
+        return Cells({at: column(at, wanted[at]) for at in wanted}, lines, problems, tuple(warned))
 
     return Source(path, [str(name).strip() for name in frame.columns], read, {"kind": kind})
 
@@ -100,44 +121,3 @@ def _read_sas(path: Path, data: bytes, encoding: str | None) -> pd.DataFrame:
             return read(io.BytesIO(data), encoding="cp1252")[0]
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
         raise InputError(f"{path}: the SAS file cannot be read ({error}).") from None
-
-
-def _read_r(path: Path, data: bytes, sheet: str | None, encoding: str | None) -> pd.DataFrame:
-    """The data frame of an .rds or .RData file. Nothing in the file is evaluated."""
-    import rdata
-
-    classes = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D"),
-        "POSIXct": _r_times,
-    }
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parsed = rdata.parser.parse_data(data, extension=".rda" if data[:1] == b"R" else ".rds")
-            content = rdata.conversion.convert(
-                parsed, classes, default_encoding=encoding or "utf-8"
-            )
-    except Exception as error:  # The library has no error class of its own.
-        raise InputError(f"{path}: the R file cannot be read ({error}).") from None
-    if isinstance(content, pd.DataFrame):
-        return content
-    objects = content if isinstance(content, dict) else {}
-    frames = {str(name): each for name, each in objects.items() if isinstance(each, pd.DataFrame)}
-    if sheet in frames:
-        return frames[sheet]
-    if len(frames) != 1 or sheet:
-        raise InputError(
-            f"{path}: it holds {len(frames)} data frame(s). Name one with `sheet`. "
-            + suggestion(sheet or "", frames)
-        )
-    return next(iter(frames.values()))
-
-
-def _r_times(seconds: Any, attributes: Mapping[str, Any]) -> pd.DatetimeIndex:
-    zone = str(next(iter(attributes.get("tzone", [])), "")) or "UTC"
-    return pd.to_datetime(_floats(seconds), unit="s", utc=True).tz_convert(zone)
-
-
-def _floats(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)

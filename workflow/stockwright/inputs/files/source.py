@@ -26,6 +26,8 @@ class Cells:
     lines: np.ndarray
     problems: dict[str, np.ndarray] = field(default_factory=dict)
     """A mask of rows for each problem that the file's structure shows."""
+    warnings: tuple[str, ...] = ()
+    """What had to be assumed to read these columns."""
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ def unpacked(path: Path, member: str | None = None) -> bytes:
     if len(chosen) != 1:
         raise InputError(
             f"{path}: the archive holds {len(data_files)} data files. Name one with `sheet`, "
-            f"or list those to read. {suggestion(member or '', names)}"
+            f"or list those to read. {suggestion(member or '', data_files)}"
         )
     with _reading(path), zipfile.ZipFile(path) as archive:
         return _read_within_limit(archive.open(chosen[0]), path, lambda: path.stat().st_size)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import InputError
-from stockwright.inputs.screening.survey_rows import Rows
+from stockwright.inputs.screening.survey_rows import Rows, folded
 from stockwright.results.notes import Note
 from stockwright.stages.trawl.settings import LengthWeight
 
@@ -53,7 +53,10 @@ def catch_weights(
     from_lengths /= np.where(measured > 0, measured, np.nan)
 
     # The sexes of one category may each repeat the category's weight.
-    distinct = categories.drop_duplicates(["tow", "category", "weight"])
+    # So do the pseudocategories of DataType P, whose first digit is the category: 11 and 12 of 1.
+    is_pseudo = (folded(hauls.frame["data_type"]) == "p").to_numpy()[categories["tow"]]
+    category = categories["category"].mask(is_pseudo, categories["category"].str[:1])
+    distinct = categories.assign(category=category).drop_duplicates(["tow", "category", "weight"])
     recorded = np.bincount(distinct["tow"], distinct["weight"].where(distinct["weight"] > 0), size)
     tolerance = TOLERANCE if relation else ANY_FISH_TOLERANCE
     fails = (recorded > from_lengths * tolerance) | (recorded < from_lengths / tolerance)
