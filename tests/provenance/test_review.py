@@ -70,12 +70,15 @@ def repacked(archive, tmp_path, changes):
 def test_a_variant_is_compared_with_the_base_run(reviewed):
     base = pd.read_csv(reviewed.results / "s/cpue/fleet/index.csv").set_index("year")["index"]
     changes = pd.read_csv(reviewed.results / "s/sensitivity/changes.csv").set_index("result")
-    assert changes.loc["cpue/fleet", "change"] == pytest.approx(1 / base[2020] - 1)
+    assert changes.loc["cpue/fleet", ["change", "largest_change"]].tolist() == [0, 0]
+    assert changes.loc["cpue/fleet", "scale"] == pytest.approx(base[2020])
     assert changes.loc["indices/survey", "change"] == 0
     assert [path.name for path in (reviewed.results / "s/variants/later-base").iterdir()] == [
         "cpue"
     ]
-    assert "later-base" in (reviewed.results / "s/report.html").read_text(encoding="utf-8")
+    page = " ".join((reviewed.results / "s/report.html").read_text(encoding="utf-8").split())
+    assert "later-base" in page
+    assert "rescaled to the same geometric mean" in page
 
 
 def test_restricted_records_leave_only_their_checksums(reviewed):
@@ -165,7 +168,9 @@ def test_diff_names_what_changed_and_how_far_the_result_moved(
     index.write_text(index.read_text().replace(",20.0,", ",25.0,"))
     status, text = stockwright("diff", reviewed.archive, copy)
     assert status == 0
-    assert all(part in text for part in ("survey.csv", "ffffffffffff", "99.0", "+25.0%"))
+    # A relative index that gains 25% in one of two years gains √1.25 against their mean.
+    assert all(part in text for part in ("survey.csv", "ffffffffffff", "99.0", "+11.8%"))
+    assert "rescaled to the same geometric mean" in text
     assert "Settings: no change" in text
     assert "cpue/fleet" not in text
     assert (tmp_path / "diff.html").read_text(encoding="utf-8").count("data:image/png") == 2

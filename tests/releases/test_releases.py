@@ -10,7 +10,7 @@ import pytest
 RELEASES = ["64dcab1"]
 DEMOS = ["demo-shrimp", "demo-halibut", "demo-cod-shrimp", "demo-saithe"]
 CORRECTIONS_MET = {
-    ("64dcab1", "demo-shrimp"): set(),
+    ("64dcab1", "demo-shrimp"): {"errors-about-the-mean"},
     ("64dcab1", "demo-halibut"): set(),
     ("64dcab1", "demo-cod-shrimp"): set(),
     ("64dcab1", "demo-saithe"): set(),

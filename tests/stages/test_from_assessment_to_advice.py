@@ -159,14 +159,7 @@ def test_standard_graphs_holds_the_assessment(results, saithe):
     assert root.findtext("Assessment_retro-bias/SSBrhoYear") == "N"
 
 
-def test_standard_graphs_converts_units_and_names_what_is_missing(results, tmp_path):
-    units = {"numbers": "millions", "biomass": "kt"}
-    changed = with_changed_json(
-        results, "assessment/fit.json", lambda fit: fit["units"].update(units), tmp_path
-    )
-    text = standard_graphs_xml(without(changed, "assessment/diagnostics"), Stock())
-    root = ElementTree.fromstring(text)
-    assert (root.findtext("Blim"), root.findtext("FMSY")) == ("107000000", "0.36")
-    assert float(root.findtext("Fish_Data/Recruitment")) == pytest.approx(142117886, rel=1e-4)
+def test_standard_graphs_names_what_is_missing(results):
+    text = standard_graphs_xml(without(results, "assessment/diagnostics"), Stock())
     assert "set documents.contact" in text
     assert "set assessment.retro" in text

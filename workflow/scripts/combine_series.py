@@ -1,7 +1,7 @@
 """Combine series into one index by MCMC."""
 
 from stockwright.plan.jobs import Job, run
-from stockwright.results.index_table import read_series
+from stockwright.results.index_series import read_index
 from stockwright.stages.combine.combination import combine
 from stockwright.stages.combine.sampler import write_posterior
 from stockwright.stages.combine.settings import Combine
@@ -10,7 +10,7 @@ from stockwright.stages.combine.settings import Combine
 def main(job: Job) -> None:
     settings: Combine = job.setting("combine", Combine)
     paths = {path.parent.name: path for path in job.inputs("tables")}
-    tables = {name: read_series(paths[name.partition(".")[0]], name) for name in settings.series}
+    tables = {name: read_index(paths[name.partition(".")[0]], name) for name in settings.series}
     result = combine(tables, settings, job.seed, job.wildcards["name"])
     job.note(result.notes)
     job.write(

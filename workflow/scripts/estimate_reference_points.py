@@ -2,8 +2,8 @@
 
 from stockwright.plan.jobs import Job, run
 from stockwright.results.assessed_stock import read_assessed_stock
+from stockwright.results.stock_estimates import read_summary
 from stockwright.results.stock_status import point_values, stock_status
-from stockwright.results.storage import read_result
 from stockwright.stages.reference_points.estimation import estimate_reference_points
 from stockwright.stages.reference_points.settings import ReferencePoints
 
@@ -13,7 +13,7 @@ def main(job: Job) -> None:
     settings: ReferencePoints = job.setting("reference_points", ReferencePoints)
     seed = job.seed if settings.fits_recruitment else 0
     results = estimate_reference_points(stock, settings, seed, job.progress)
-    summary = read_result(job.input("summary"))
+    summary = read_summary(job.input("summary")).in_units(stock.biomass_unit, stock.numbers_unit)
     # F in a year without catches is little more than the year before's.
     informed = (summary["quantity"] != "fbar") | (summary["year"] <= stock.last_catch_year)
     job.note(results.notes)

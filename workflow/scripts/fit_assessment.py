@@ -1,7 +1,7 @@
 """Fit the state-space assessment. A fit that has not converged writes nothing."""
 
 from stockwright.plan.jobs import Job, run
-from stockwright.results.index_table import read_series
+from stockwright.results.index_series import read_index
 from stockwright.stages.assessment import tables
 from stockwright.stages.assessment.checks import (
     check_fit,
@@ -20,8 +20,8 @@ def main(job: Job) -> None:
     sources: Sources = job.setting("sources", Sources)
     units: Units = job.setting("units", Units)
     tuning = zip(sources.tuning.items(), job.inputs("series"), strict=True)
-    series = {name: read_series(path, own.series or name) for (name, own), path in tuning}
-    inputs = read_inputs(sources, series)
+    series = {name: read_index(path, own.series or name) for (name, own), path in tuning}
+    inputs = read_inputs(sources, series, units)
     job.note(inputs.notes)
     fit = fit_stock(inputs.data, inputs.structure)
     summary = stock_summary(fit, units)

@@ -2,19 +2,20 @@
 
 from stockwright.plan.jobs import Job, run
 from stockwright.results.assessed_stock import final_state, read_assessed_stock
-from stockwright.results.stock_status import point_values
-from stockwright.results.storage import read_json, read_result
+from stockwright.results.stock_estimates import read_reference_points
+from stockwright.results.storage import read_json
 from stockwright.stages.forecast.settings import Forecast
 from stockwright.stages.forecast.short_term import short_term_forecast
 
 
 def main(job: Job) -> None:
     settings: Forecast = job.setting("forecast", Forecast)
+    stock = read_assessed_stock(job.input("at_age"), job.input("fit"))
     points = job.inputs("points")
     results = short_term_forecast(
-        read_assessed_stock(job.input("at_age"), job.input("fit")),
+        stock,
         final_state(read_json(job.input("states"))),
-        point_values(read_result(points[0])) if points else {},
+        read_reference_points(points[0], stock.biomass_unit) if points else {},
         settings,
         0 if settings.deterministic else job.seed,
         job.progress,

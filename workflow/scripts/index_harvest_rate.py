@@ -1,7 +1,7 @@
 """Divide the catch by an index of biomass."""
 
 from stockwright.plan.jobs import Job, run
-from stockwright.results.index_table import read_series
+from stockwright.results.index_series import read_index
 from stockwright.stages.harvest_rate.catch import choose_area, read_catch
 from stockwright.stages.harvest_rate.index import harvest_rate
 from stockwright.stages.harvest_rate.settings import HarvestRate
@@ -10,7 +10,7 @@ from stockwright.stages.harvest_rate.settings import HarvestRate
 def main(job: Job) -> None:
     name = job.wildcards["name"]
     entry: HarvestRate = job.setting("harvest_rate", HarvestRate)
-    series = read_series(job.input("index_table"), entry.series or name)
+    series = read_index(job.input("index_table"), entry.series or name)
     catch, notes = read_catch(entry, job.inputs("catch"))
     area, more = choose_area(catch, entry, name)
     rate = harvest_rate(name, series, catch[catch["area"] == area], entry)

@@ -132,12 +132,13 @@ def test_yields_follow_and_a_negative_one_is_flagged(run):
     assert np.isnan(of_a(result, "biomass")[2001])
 
 
-def test_the_assessments_biomass_and_error_reach_the_yield(run):
-    limits = 1000 * np.exp([-0.4, 0.4])
+@pytest.mark.parametrize(("unit", "ssb"), [("t", 1e3), ("kg", 1e6), ("kt", 1), ("Mt", 1e-3)])
+def test_the_assessments_biomass_and_error_reach_the_yield(run, unit, ssb):
+    limits = ssb * np.exp([-0.4, 0.4])
     summary = pd.DataFrame(
-        [(2004, "ssb", 1000, *limits), (2004, "tsb", 9, 8, 10), (2003, "ssb", 5, 4, 6)],
+        [(2004, "ssb", ssb, *limits), (2004, "tsb", 9, 8, 10), (2003, "ssb", 5, 4, 6)],
         columns=["year", "quantity", "estimate", "lower", "upper"],
-    )
+    ).assign(unit=unit)
     biomass = {"assessment": "ssb", "unit": "kt", "years_ahead": 1}
     result = run(summary, biomass=biomass, harvest_rate=0.5)
     assert of_a(result, "total_yield")[2003] == pytest.approx(0.2)

@@ -22,9 +22,9 @@ def read():
     """`read(folder, model=...)` gives the inputs. Settings pass through JSON, as to a job."""
 
     def read(folder, series=None, **settings):
-        sources = find_sources(Assessment.model_validate({"folder": str(folder), **settings}))
-        stored = sources.model_dump(mode="json", exclude_defaults=True)
-        return read_inputs(Sources.model_validate(stored), series)
+        assessment = Assessment.model_validate({"folder": str(folder), **settings})
+        stored = find_sources(assessment).model_dump(mode="json", exclude_defaults=True)
+        return read_inputs(Sources.model_validate(stored), series, assessment.units)
 
     return read
 

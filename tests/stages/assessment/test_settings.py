@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from stockwright.errors import InputError
-from stockwright.results.index_table import index_table
+from stockwright.results.index_table import index_table, with_base_year
 from stockwright.simulation import saithe
 from stockwright.stages.assessment import tables
 from stockwright.stages.assessment.fitting import fit_stock
@@ -210,6 +210,44 @@ def test_standard_errors_weight_a_series_or_are_its_error(demo, read, cpue):
     assert known.structure.fleets[2] == replace(
         relative.structure.fleets[2], weights_are_variances=True
     )
+
+
+def test_known_errors_about_the_mean_become_each_years_own(demo, read, cpue):
+    about_mean = {"cpue": with_base_year(cpue["cpue"], 2000, np.r_[0, np.full(15, 0.2)])}
+    tuning = {"cpue": {"standard_errors": "known", "years": [2007, 2008]}}
+    weights = read(demo, about_mean, tuning=tuning).data.fleets[2].weights[:, 0]
+    np.testing.assert_allclose(weights, np.array([0.01, 0.04]) * 16 / 15)
+
+
+def test_errors_of_ages_are_not_added_into_a_plus_group(demo, read):
+    year, age = np.mgrid[2000:2016, 3:13].reshape(2, -1)
+    survey = {"s": index_table("s", year, np.ones(160), np.full(160, 0.2), "thousands")}
+    survey["s"]["age"] = age
+    with pytest.raises(InputError, match=r"ages 10 to 12 .* `age_key: \{ages: \[3, 10\]\}`"):
+        read(demo, survey, tuning={"s": {"standard_errors": "relative"}})
+    assert read(demo, survey, tuning={"s": {}}).data.fleets[2].values[0, -1] == 3
+    younger = read(demo, survey, tuning={"s": {"standard_errors": "known", "ages": [3, 9]}})
+    np.testing.assert_allclose(younger.data.fleets[2].weights, np.full((16, 7), 0.04))
+
+
+@pytest.mark.parametrize(
+    ("unit", "numbers", "fitted", "warned"),
+    [
+        ("kt", "thousands", 1000, False),
+        ("t", "millions", 0.001, False),
+        ("kg/h", "millions", 1, True),
+    ],
+)
+def test_an_index_without_catchability_is_put_in_the_models_unit(
+    demo, read, cpue, unit, numbers, fitted, warned
+):
+    settings = {"tuning": {"cpue": {"measures": "ssb"}}, "units": {"numbers": numbers}}
+    series = {"cpue": cpue["cpue"].assign(unit=unit)}
+    model = {"fbar": [4, 7], "fleets": {"cpue": {"catchability": []}}}
+    inputs = read(demo, series, model=model, **settings)
+    np.testing.assert_allclose(inputs.data.fleets[2].values, fitted)
+    assert any("has no catchability" in note.message for note in inputs.notes) == warned
+    np.testing.assert_allclose(read(demo, series, **settings).data.fleets[2].values, 1)
 
 
 def test_a_series_beyond_the_biology_is_refused(demo, read, cpue):

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from stockwright.errors import InputError, ModelError
-from stockwright.results.index_table import index_table
+from stockwright.results.index_table import index_table, with_base_year
 from stockwright.stages.combine.combination import combine
 from stockwright.stages.combine.conflict import conflict
 from stockwright.stages.combine.model import build_model
@@ -104,6 +104,15 @@ def test_areas_become_shares_and_shares_stay():
     assert area_weights(Combine(weights={"a": 3000, "b": 1000}))[0] == {"a": 0.75, "b": 0.25}
     assert area_weights(Combine(weights={"a": 0.875}))[0] == {"a": 0.875}
     assert area_weights(Combine(weights={"a": 1, "b": 1}))[2][0].level == "warning"
+
+
+@pytest.mark.parametrize("count", [3, 5, 25])
+def test_errors_about_the_mean_give_the_same_error_however_long_the_series(count):
+    """Two series with σ = 0.2, each of weight ½, leave √2 × 0.2 for a ratio of two years."""
+    rows = series(range(2000, 2000 + count), se=0.2 * np.sqrt(1 - 1 / count))
+    rows = with_base_year(rows, 2000, np.r_[0, np.full(count - 1, 0.2 * np.sqrt(2))])
+    root = model_of({"a": rows, "b": rows})[0].conditional(np.empty(0))[1]
+    assert_allclose(np.sqrt(np.diag(root @ root.T))[: count - 1], 0.283, rtol=1e-3)
 
 
 def test_a_conflict_is_found_where_it_was_put():

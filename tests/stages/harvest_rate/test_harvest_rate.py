@@ -79,3 +79,17 @@ def test_the_catch_is_that_of_the_series_area():
     assert choose_area(catch, HarvestRate(series="fleet.west"), "h")[1][0].level == "warning"
     with pytest.raises(InputError, match="Did you mean 'North'"):
         choose_area(catch, HarvestRate(area="nort"), "h")
+
+
+@pytest.mark.parametrize(("unit", "per_tonne"), [("t", 1), ("kg", 1000), ("kt", 0.001)])
+def test_the_share_taken_is_the_same_in_any_unit_of_the_biomass(unit, per_tonne):
+    biomass = SERIES.assign(index=np.array([100, 50, 200]) * per_tonne, unit=unit)
+    table = rate(biomass, scale="absolute").table
+    np.testing.assert_allclose(table["index"], [0.1, 0.4, 0.05])
+    assert set(table["unit"]) == {"fraction"}
+
+
+def test_another_base_year_than_the_series_own_gets_the_error_of_two_years():
+    about_mean = SERIES.assign(se_log=0.2 * np.sqrt(2 / 3), se_log_vs_base=[0, 0.283, 0.283])
+    errors = rate(about_mean, base_year=2001).table["se_log_vs_base"]
+    np.testing.assert_allclose(errors, [0.283, 0, 0.283], rtol=1e-3)

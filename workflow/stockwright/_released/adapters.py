@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 
 def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
+    from stockwright._released.index_rows import read_index_table, read_series
     from stockwright.config.offers import ColumnKind
     from stockwright.results.labels import POINT_LABELS
     from stockwright.stages import read_headlines
@@ -36,6 +37,7 @@ def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
         "documents.point_tables": {"LABELS": POINT_LABELS},
         "cpue.factors": {"in_words": in_words},
         "headlines": {"read_headlines": read_headlines},
+        "index_table": {"read_index_table": read_index_table, "read_series": read_series},
         "plan.stages.logbooks": {"logbook_needs": _logbook_needs},
         "trawl.records": {"listed": _listed},
     }

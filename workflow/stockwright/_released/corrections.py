@@ -21,10 +21,98 @@ class Correction:
     patterns. They hold in variants too. Only `*` covers a file that is no longer made."""
     where: Callable[[Mapping[str, Any]], bool] = lambda settings: True
     """From the settings that an archived step recorded: whether it could have had the fault."""
+    reads: tuple[str, ...] = ()
+    """Patterns of results. If given, only a step that read one of them could have had the fault."""
     only_blanks: bool = False
     """Whether it only empties cells. Any other new value then remains a mismatch."""
     downstream: bool = False
     """Whether it carries on into the steps that read a file which it did change."""
 
 
-CORRECTIONS: tuple[Correction, ...] = ()
+def _tuned_with_known_errors(settings: Mapping[str, Any]) -> bool:
+    tuning = settings.get("sources", {}).get("tuning", {})
+    return any(each.get("standard_errors") == "known" for each in tuning.values())
+
+
+def _may_have_an_absolute_index(settings: Mapping[str, Any]) -> bool:
+    sources = settings.get("sources", {})
+    fleets = sources.get("model", {}).get("fleets", {})
+    return "model_file" in sources or any("catchability" in each for each in fleets.values())
+
+
+_MODELLED_SERIES = ("cpue/*/index.csv", "combine/*/index.csv")
+
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        name="assessed-biomass-unit",
+        after="64dcab1",
+        says="The apportionment took the assessment's biomass to be in tonnes, whatever its unit.",
+        changes={
+            f"apportionment/{file}.csv": ("biomass*", "*yield*")
+            for file in ("shares", "totals", "options")
+        }
+        | {
+            "apportionment/surplus_production.csv": ("production*", "negative"),
+            "apportionment/alternatives.csv": ("share", "lower", "upper"),
+        },
+        reads=("assessment/summary.csv",),
+    ),
+    Correction(
+        name="common-scale",
+        after="64dcab1",
+        says="Variants were compared with the base run on their own base years and in their own "
+        "units. They are now put on the scale of the base run first.",
+        changes={
+            "sensitivity/results.csv": ("value", "lower", "upper", "unit"),
+            "sensitivity/changes.csv": ("unit", "value", "value_last", "change", "largest_*"),
+        },
+    ),
+    Correction(
+        name="errors-about-the-mean",
+        after="64dcab1",
+        says="Errors about a series' own mean were combined as if they were each year's own. "
+        "Their variance is now multiplied by n / (n − 1), so a combined index has wider intervals.",
+        changes={
+            "combine/*/index.csv": ("index", "se_log*", "lower", "upper"),
+            "combine/*/series.csv": ("catchability", "extra_variance", "rms_residual"),
+            "combine/*/residuals.csv": (
+                *("scaled", "se_log", "combined", "residual", "standardised", "conflict"),
+            ),
+            "combine/*/fit.json": ("r_hat", "ess_*", "divergences", "conflict.*"),
+            "combine/*/posterior.nc": ("log_*", "extra_variance"),
+            "harvest_rate/*/index.csv": ("se_log_vs_base", "se"),
+        },
+        reads=_MODELLED_SERIES,
+        downstream=True,
+    ),
+    Correction(
+        name="tuning-errors-about-the-mean",
+        after="64dcab1",
+        says="With `standard_errors: known`, errors about a series' own mean were taken for each "
+        "year's own. Their variance is now multiplied by n / (n − 1).",
+        changes={"assessment/*": ("*",)},
+        where=_tuned_with_known_errors,
+        reads=_MODELLED_SERIES,
+        downstream=True,
+    ),
+    Correction(
+        name="absolute-index-unit",
+        after="64dcab1",
+        says="A tuning series without a catchability was taken to be in the assessment's unit. "
+        "It is now converted from its own.",
+        changes={"assessment/*": ("*",)},
+        where=_may_have_an_absolute_index,
+        reads=("indices/*", "trawl/*"),
+        downstream=True,
+    ),
+    Correction(
+        name="harvest-rate-unit",
+        after="64dcab1",
+        says="An absolute harvest rate was the share taken only if its index was in tonnes. "
+        "It now is for an index in any unit of weight.",
+        changes={
+            "harvest_rate/*/index.csv": ("index", "lower", "upper", "se", "unit", "biomass_index")
+        },
+        where=lambda settings: settings["harvest_rate"].get("scale") == "absolute",
+    ),
+)

@@ -11,7 +11,7 @@ from stockwright.plan.stock import Stock
 from stockwright.presentation.text.markdown import one_line
 from stockwright.presentation.text.numbers import is_missing
 from stockwright.results import Results
-from stockwright.results.stock_status import point_values
+from stockwright.results.stock_estimates import stock_points
 
 _SERIES = {
     "recruitment": "Recruitment",
@@ -31,8 +31,6 @@ _POINTS = {
     "bpa": "Bpa",
     "fpa": "Fpa",
 }
-_THOUSANDS = {"individuals": 1e-3, "thousands": 1, "millions": 1e3}
-_TONNES = {"g": 1e-6, "kg": 1e-3, "t": 1, "kt": 1e3, "Mt": 1e6}
 _SCHEMA = {
     "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
     "xsi:noNamespaceSchemaLocation": "ICES_Standard_Graphs.xsd",
@@ -55,9 +53,7 @@ def standard_graphs_xml(results: Results, stock: Stock) -> str:
             root.append(ElementTree.Comment(f" {comment} "))
     _add(root, _header(results, stock, fit))
 
-    history = stock_history(results)
-    factors = [_factor(quantity, fit["units"]) for quantity, _ in history.columns]
-    for year, row in (history * factors).iterrows():
+    for year, row in stock_history(results, ("t", "thousands")).iterrows():
         values = {"Year": year}
         for quantity, name in _SERIES.items():
             ends = (f"Low_{name}", "lower"), (name, "estimate"), (f"High_{name}", "upper")
@@ -84,9 +80,7 @@ def standard_graphs_xml(results: Results, stock: Stock) -> str:
 
 
 def _header(results: Results, stock: Stock, fit: Mapping[str, Any]) -> dict[str, Any]:
-    points = {}
-    if results.has("reference_points"):
-        points = point_values(results.table("reference_points/reference_points.csv"))
+    points = stock_points(results, "t")
     return {
         "StockCode": stock.documents.stock_code or results.stock,
         "AssessmentYear": assessment_year(results, stock),
@@ -104,19 +98,8 @@ def _header(results: Results, stock: Stock, fit: Mapping[str, Any]) -> dict[str,
         "FishingPressureDescription": "F",
         "Fage": "{}-{}".format(*fit["fbar_ages"]),
         "CatchesLandingsUnits": "t",
-        **{
-            element: points[name] * _factor(name, fit["units"])
-            for name, element in _POINTS.items()
-            if name in points
-        },
+        **{element: points[name] for name, element in _POINTS.items() if name in points},
     }
-
-
-def _factor(quantity: str, units: Mapping[str, str]) -> float:
-    """From the assessment's units to thousands of fish and tonnes."""
-    if quantity in ("fbar", "fmsy", "fpa"):
-        return 1
-    return _THOUSANDS[units["numbers"]] if quantity == "recruitment" else _TONNES[units["biomass"]]
 
 
 def _add(parent: ElementTree.Element, values: Mapping[str, Any]) -> None:

@@ -1,9 +1,13 @@
 """An assessed stock's yearly series, as the advice sheet and Standard Graphs report them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from stockwright.plan.stock import Stock
 from stockwright.results import Results
+from stockwright.results.stock_estimates import read_summary
 
 
 def assessment_year(results: Results, stock: Stock) -> int:
@@ -12,17 +16,20 @@ def assessment_year(results: Results, stock: Stock) -> int:
     return stock.documents.assessment_year or max(fit["last_catch_year"] + 1, fit["last_year"])
 
 
-def stock_history(results: Results) -> pd.DataFrame:
-    """Years by (quantity, `estimate` | `lower` | `upper`).
+def stock_history(results: Results, units: tuple[str, str] | None = None) -> pd.DataFrame:
+    """Years by (quantity, `estimate` | `lower` | `upper`), in the `units` of biomass and numbers.
+    They are by default the assessment's own.
 
     As in ICES advice, F ends with the catches, and if the assessment ends there too, the next
     year's SSB and recruitment are added from the forecast.
     """
-    summary, fit = results.table("assessment/summary.csv"), results.json("assessment/fit.json")
+    fit = results.json("assessment/fit.json")
+    units = units or (fit["units"]["biomass"], fit["units"]["numbers"])
+    summary = read_summary(results.path("assessment/summary.csv")).in_units(*units)
     last = fit["last_catch_year"]
     summary = summary[(summary["quantity"] != "fbar") | (summary["year"] <= last)]
     if results.has("forecast") and fit["last_year"] == last:
-        ahead = results.table("forecast/summary.csv", text=["scenario"])
+        ahead = read_summary(results.path("forecast/summary.csv")).in_units(*units)
         chosen = "msy_approach" if (ahead["scenario"] == "msy_approach").any() else "status_quo"
         ahead = ahead[
             (ahead["scenario"] == chosen)
@@ -35,8 +42,25 @@ def stock_history(results: Results) -> pd.DataFrame:
 
 
 def mohn_rho(results: Results) -> pd.DataFrame:
-    """`rho` and `peels` by quantity. It has no rows if there was no retrospective analysis."""
+    """`rho` and `peels` by quantity. It has no rows if there was no retrospective analysis.
+
+    ICES takes that of F in the last year of catches, where the model may go on with surveys alone.
+    """
     if not results.has("assessment/diagnostics"):
         return pd.DataFrame(columns=["rho", "peels"])
     table = results.table("assessment/diagnostics/mohn_rho.csv")
-    return table.dropna(subset="rho").set_index("quantity")
+    rho = table.dropna(subset="rho").set_index("quantity")
+    fit = results.json("assessment/fit.json")
+    if "fbar" in rho.index and fit["last_year"] > fit["last_catch_year"]:
+        rho.loc["fbar", "rho"] = _rho_of_f(results, fit)
+    return rho
+
+
+def _rho_of_f(results: Results, fit: Mapping[str, Any]) -> float:
+    """Peel p lacks the last p years of every fleet's table, which may end with an empty year."""
+    tables_end = max(fleet["last_year"] for fleet in fit["fleets"] if fleet["kind"] == "catch")
+    full = stock_history(results)["fbar", "estimate"]
+    peels = results.table("assessment/diagnostics/retro.csv")
+    catches_end = (tables_end - peels["peel"]).clip(upper=fit["last_catch_year"])
+    last = peels[(peels["quantity"] == "fbar") & (peels["year"] == catches_end)]
+    return float((last["estimate"] / last["year"].map(full) - 1).mean())

@@ -9,6 +9,7 @@ import pandas as pd
 
 from stockwright.presentation.text.numbers import amount, percent
 from stockwright.provenance.runs import Run
+from stockwright.results.common_scale import ON_ONE_SCALE
 from stockwright.results.headlines import movements
 from stockwright.stages import stage_of
 
@@ -22,6 +23,7 @@ class Listing:
     title: str
     header: tuple[str, ...]
     rows: Rows
+    remark: str = ""
 
 
 def changes(old: Run, new: Run) -> list[Listing]:
@@ -32,6 +34,8 @@ def changes(old: Run, new: Run) -> list[Listing]:
     digests = [{f"code of {step}": run.records[step].code for step in shared} for run in (old, new)]
     code = _differences(digests[0], digests[1])
     versions = _differences(_versions(old), _versions(new), "not used")
+    moved = movements(old.headlines, new.headlines)
+    rescaled = (moved["rescaled"] & ((moved["scale"] - 1).abs() > 1e-12)).any()
     return [
         Listing(
             "Inputs",
@@ -43,20 +47,21 @@ def changes(old: Run, new: Run) -> list[Listing]:
         Listing(
             "Results",
             ("Step", "Result", "Year", "Old", "New", "Change", "Largest change"),
-            list(_moved(movements(old.headlines, new.headlines))),
+            list(_moved(moved)),
+            ON_ONE_SCALE if rescaled else "",
         ),
     ]
 
 
 def as_text(listing: Listing) -> str:
     if not listing.rows:
-        return f"{listing.title}: no change."
+        return f"{listing.title}: no change. {listing.remark}".rstrip()
     table = [[" ".join(cell.split()) for cell in row] for row in (listing.header, *listing.rows)]
     widths = [min(60, max(map(len, column))) for column in zip(*table, strict=True)]
     lines = (
         "  ".join(c.ljust(w) for c, w in zip(row, widths, strict=True)).rstrip() for row in table
     )
-    return "\n  ".join([f"{listing.title}:", *lines])
+    return "\n  ".join([f"{listing.title}:", *lines, *filter(None, [listing.remark])])
 
 
 def _differences(old: Mapping[str, str], new: Mapping[str, str], absent: str = "absent") -> Rows:
@@ -115,7 +120,8 @@ def _moved(table: pd.DataFrame) -> Iterator[tuple[str, ...]]:
             if pd.isna(row.old_last) and pd.isna(row.new_last):
                 continue
             years = " to ".join(dict.fromkeys(filter(None, (old_year, new_year))))
-            change = _signed(row.new_last / row.old_last - 1) if row.old_last else ""
+            comparable = row.old_last and pd.notna(row.scale)
+            change = _signed(row.new_last / row.old_last - 1) if comparable else ""
             yield (*name, years, amount(row.old_last), amount(row.new_last), change, "")
 
 

@@ -51,11 +51,16 @@ def explained_by(
 
 def _parts(correction: Correction, file: str, records: Mapping[str, Record]) -> list[str]:
     """The columns or keys of a file that the correction itself may change."""
-    plain = re.sub(r"^variants/[^/]+/", "", file)
-    found = [parts for pattern, parts in correction.changes.items() if fnmatchcase(plain, pattern)]
-    if found and correction.where(records[_step(file)].settings):
+    record = records[_step(file)]
+    found = [parts for pattern, parts in correction.changes.items() if _matches(file, pattern)]
+    read = (_matches(each, pattern) for each in _reads(record) for pattern in correction.reads)
+    if found and (any(read) or not correction.reads) and correction.where(record.settings):
         return [part for parts in found for part in parts]
     return []
+
+
+def _matches(file: str, pattern: str) -> bool:
+    return fnmatchcase(re.sub(r"^variants/[^/]+/", "", file), pattern)
 
 
 def _step(file: str) -> str:

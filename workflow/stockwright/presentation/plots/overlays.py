@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from stockwright.presentation.plots import style
+from stockwright.results.common_scale import on_scale_of
 
 MOST_NAMED = 7
 """With more runs than this beside the first, they are drawn alike and not named."""
@@ -16,7 +17,9 @@ MOST_PANELS = 12
 
 def overlay(runs: Mapping[str, pd.DataFrame]) -> Figure:
     """`runs` holds one result's headlines by run. The first run is drawn in black, with its
-    interval; where there are two runs, both have theirs."""
+    interval; where there are two runs, both have theirs. The others are put on its scale."""
+    reference = next(iter(runs.values()))
+    runs = {name: on_scale_of(reference, run) for name, run in runs.items()}
     everything = pd.concat(runs.values())
     yearly = everything.groupby("measure")["year"].nunique().max() > 1
     if not yearly and everything["measure"].nunique() > 1 and everything["unit"].nunique() == 1:
@@ -25,7 +28,8 @@ def overlay(runs: Mapping[str, pd.DataFrame]) -> Figure:
         axes.set_ylabel(everything["unit"].iloc[0])
         style.from_zero(axes)
     else:
-        units = everything.groupby("measure", sort=False)["unit"].last().head(MOST_PANELS)
+        labels = everything.groupby("measure", sort=False)["unit"].agg(_unit_label)
+        units = labels.head(MOST_PANELS)
         columns = 1 if len(units) == 1 else 2 if len(units) <= 4 else 3
         figure, panels = style.panels(len(units), columns, 3.0 if columns == 1 else 2.2)
         for axes, (measure, unit) in zip(panels, units.items(), strict=True):
@@ -39,6 +43,11 @@ def overlay(runs: Mapping[str, pd.DataFrame]) -> Figure:
             style.from_zero(axes)
     style.legend(figure)
     return figure
+
+
+def _unit_label(units: pd.Series) -> str:
+    """Runs whose units measure different things cannot be put on one scale, so both are named."""
+    return "; ".join(units.unique())
 
 
 def _looks(runs: Mapping[str, pd.DataFrame]) -> list[dict[str, object]]:

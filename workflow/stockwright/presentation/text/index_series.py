@@ -9,6 +9,7 @@ import pandas as pd
 
 from stockwright.presentation.text.numbers import interval, significant
 from stockwright.presentation.text.wording import compared, trend
+from stockwright.results.index_series import IndexSeries
 from stockwright.results.index_table import Z_95
 
 RECENT_YEARS = 5
@@ -48,8 +49,7 @@ class SeriesSummary:
         if self.last_year != self.base_year:
             others.append(f"{compared(last['index'], last['se_log_vs_base'])} in {self.base_year}")
         if count > 1 and (before := self.rows.iloc[-2])["year"] != self.base_year:
-            # Errors about a mean of n years are correlated by about -1 / (n - 1).
-            se = math.hypot(last["se_log"], before["se_log"]) * math.sqrt(count / (count - 1))
+            se = IndexSeries(self.rows).errors_against(before["year"]).iloc[-1]
             others.append(f"{compared(last['index'] / before['index'], se)} in {before['year']}")
         when = (
             f"part of {self.last_year}"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from stockwright.errors import InputError
 from stockwright.results.notes import Note
+from stockwright.results.quantities import Quantities
 from stockwright.stages.apportionment.alternatives import SurveyBasis, compare_methods
 from stockwright.stages.apportionment.density import (
     HOOK_FACTORS,
@@ -40,7 +41,7 @@ def apportion(
     inputs: Inputs,
     seed: int,
     bottom_area: pd.DataFrame | None = None,
-    assessment: pd.DataFrame | None = None,
+    assessment: Quantities | pd.DataFrame | None = None,
 ) -> Apportioned:
     """`bottom_area` is the computed one, and `assessment` its summary.csv, if asked for."""
     supplied_rng, biomass_rng = np.random.default_rng(seed).spawn(2)

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import InputError
-from stockwright.inputs.cells.units import convert
+from stockwright.results.quantities import Quantities
+from stockwright.results.stock_estimates import as_summary
 from stockwright.stages.apportionment.draws import (
     by_area_and_year,
     lognormal_errors,
@@ -42,7 +43,7 @@ class Harvest:
 
 def coastwide_biomass(
     settings: Biomass | None,
-    assessment: pd.DataFrame | None,
+    assessment: Quantities | pd.DataFrame | None,
     survey_years: Years,
     reported_year: int,
     draws: int,
@@ -62,9 +63,9 @@ def coastwide_biomass(
         series = pd.Series(settings.by_year, dtype=float) if settings.by_year else single
         estimate = series.reindex(years).to_numpy()
     else:
-        rows = assessment[assessment["quantity"] == settings.assessment].set_index("year")
-        rows = rows.reindex(years)
-        estimate = rows["estimate"].to_numpy() * convert(1.0, "t", settings.unit)
+        biomass = as_summary(assessment).of("quantity", str(settings.assessment))
+        rows = biomass.in_units(settings.unit).set_index("year").reindex(years)
+        estimate = rows["estimate"].to_numpy()
         # The assessment's interval is ± 2 sd on the log scale.
         sd_log = np.log(rows["upper"] / rows["lower"]).to_numpy() / 4
     if np.isnan((estimate * sd_log)[years == wanted]).any():

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from stockwright.presentation.plots import style
 from stockwright.results import Results
 from stockwright.results.labels import POINT_LABELS
-from stockwright.results.stock_status import point_values
+from stockwright.results.stock_estimates import stock_points
 
 _DIAGNOSTICS = "assessment/diagnostics"
 _POINTS = {
@@ -27,10 +27,7 @@ _RETRO_YEARS = 20
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
     fit, summary = results.json("assessment/fit.json"), results.table("assessment/summary.csv")
-    points = {}
-    if results.has("reference_points"):
-        points = point_values(results.table("reference_points/reference_points.csv"))
-    yield "summary", stock_summary(summary, fit, points)
+    yield "summary", stock_summary(summary, fit, stock_points(results, fit["units"]["biomass"]))
     yield "selectivity", selectivity(results.table("assessment/at_age.csv"), fit)
 
     observations = results.table("assessment/observations.csv")

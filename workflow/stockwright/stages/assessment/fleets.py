@@ -1,6 +1,6 @@
 """Fleets from catch tables, survey files and the stock's own index tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +11,13 @@ from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.schema import Column, Schema
 from stockwright.laplace.terms import Integers
+from stockwright.results.index_series import IndexSeries
 from stockwright.results.notes import Note
-from stockwright.stages.assessment.data import NO_AGE, Fleet, Kind
+from stockwright.results.quantities import conversion_factor
+from stockwright.stages.assessment.data import NO_AGE, Fleet, Kind, StockData
 from stockwright.stages.assessment.lowestoft import AgeTable
-from stockwright.stages.assessment.settings import LAST_YEAR, OLDEST_AGE, Tuning
+from stockwright.stages.assessment.settings import LAST_YEAR, OLDEST_AGE, Tuning, Units
+from stockwright.stages.assessment.structure import Structure
 
 WEIGHTS = Schema(
     "observation weights",
@@ -96,14 +99,14 @@ def within_ages(fleet: Fleet, ages: Integers, plus_group: bool, notes: list[Note
 
 def tuning_fleet(
     name: str,
-    rows: pd.DataFrame,
+    rows: IndexSeries | pd.DataFrame,
     tuning: Tuning,
     ages: Integers,
     plus_group: bool,
     notes: list[Note],
 ) -> tuple[Fleet, bool]:
     """An index table's series as a fleet, and whether its oldest age is a plus group."""
-    where = f"assessment.tuning.{name}"
+    where, rows = f"assessment.tuning.{name}", IndexSeries.of(rows).up_to_scale()
     if tuning.years and not (chosen := rows["year"].between(*tuning.years)).all():
         notes.append(Note("info", f"{(~chosen).sum()} values of '{name}' are outside its `years`."))
         rows = rows[chosen]
@@ -133,19 +136,49 @@ def tuning_fleet(
     whole = Fleet(name, kind, years, own_ages, values, np.full_like(values, np.nan), timing)
     fleet = within_ages(whole, ages, plus_group, notes)
     if tuning.standard_errors != "ignore":
-        variance = np.where(values > 0, (errors * values) ** 2, 0)
-        if plus_group and (older := own_ages >= ages[-1]).any():
-            variance[:, older.argmax()] = variance[:, older].sum(axis=1)
-        index = np.where(fleet.present, fleet.values, np.nan)
-        fleet = replace(fleet, weights=variance[:, fleet.ages - own_ages[0]] / index**2)
+        variance = errors[:, fleet.ages - own_ages[0]] ** 2
+        fleet = replace(fleet, weights=np.where(fleet.present, variance, np.nan))
     if tuning.ages:
         fleet = fleet.at_ages((fleet.ages >= tuning.ages[0]) & (fleet.ages <= tuning.ages[1]))
         if not fleet.present.any():
             raise InputError(f"{where}.ages: the series has no data at these ages.")
     if tuning.standard_errors != "ignore":
+        if plus_group and own_ages[-1] > ages[-1] == fleet.ages[-1]:
+            raise InputError(
+                f"{where}.standard_errors: ages {ages[-1]} to {own_ages[-1]} would be added into "
+                "the model's plus group. They come from the same tows, so the error of their sum "
+                "does not follow from theirs. Give the survey the model's plus group, with "
+                f"`age_key: {{ages: [{own_ages[0]}, {ages[-1]}]}}`, or leave that age out with "
+                "this entry's `ages`."
+            )
         fleet = _weighted(fleet, tuning, where)
     flagged = "plus_group" in rows and bool(rows["plus_group"].eq(True).any())
     return fleet, flagged and fleet.ages[-1] == own_ages[-1]
+
+
+def in_model_units(
+    data: StockData,
+    structure: Structure,
+    series: Mapping[str, IndexSeries],
+    units: Units,
+    notes: list[Note],
+) -> StockData:
+    """A tuning series without a catchability measures the stock itself, so its unit matters."""
+    fleets = []
+    for fleet, own in zip(data.fleets, structure.fleets, strict=True):
+        is_biomass, factor = fleet.kind == "biomass", None
+        keys = np.array(own.catchability)[[0] if is_biomass else fleet.ages - data.ages[0]]
+        if fleet.name in series and (keys < 0).any():
+            given, wanted = series[fleet.name].unit, units.biomass if is_biomass else units.numbers
+            if (factor := conversion_factor(given, wanted)) is None:
+                message = (
+                    f"'{fleet.name}' has no catchability, so its values are taken to be in "
+                    f"{wanted}, although their unit is '{given}'. State the series' unit, or give "
+                    "it a catchability."
+                )
+                notes.append(Note("warning", message))
+        fleets.append(replace(fleet, values=fleet.values * factor) if factor else fleet)
+    return replace(data, fleets=tuple(fleets))
 
 
 def _weighted(fleet: Fleet, tuning: Tuning, where: str) -> Fleet:

@@ -10,6 +10,7 @@ import pandas as pd
 from stockwright.config.files import FileSpec
 from stockwright.errors import InputError
 from stockwright.laplace.terms import Integers
+from stockwright.results.index_series import IndexSeries
 from stockwright.results.notes import Note
 from stockwright.stages.assessment.biology import (
     TABLES,
@@ -20,6 +21,7 @@ from stockwright.stages.assessment.biology import (
 from stockwright.stages.assessment.data import Fleet, Kind, StockData, spanned_years
 from stockwright.stages.assessment.fleets import (
     fleet_from_table,
+    in_model_units,
     tuning_fleet,
     with_weights,
     within_ages,
@@ -32,7 +34,7 @@ from stockwright.stages.assessment.lowestoft import (
 )
 from stockwright.stages.assessment.model_file import ModelFile
 from stockwright.stages.assessment.readable import readable_structure
-from stockwright.stages.assessment.settings import FleetModel, Model, Sources, Tuning
+from stockwright.stages.assessment.settings import FleetModel, Model, Sources, Tuning, Units
 from stockwright.stages.assessment.structure import FleetStructure, Structure
 from stockwright.stages.assessment.validation import reconcile
 
@@ -47,8 +49,12 @@ class Inputs:
     notes: tuple[Note, ...] = ()
 
 
-def read_inputs(sources: Sources, series: Mapping[str, pd.DataFrame] | None = None) -> Inputs:
-    """Read an assessment. `series` holds the index table's rows for each entry of `tuning`."""
+def read_inputs(
+    sources: Sources,
+    series: Mapping[str, IndexSeries | pd.DataFrame] | None = None,
+    units: Units | None = None,
+) -> Inputs:
+    """Read an assessment. `series` holds the series of each entry of `tuning`."""
     notes: list[Note] = []
     fleets, tables = _read_files(sources, notes)
     described, model, file = len(fleets), sources.model, None
@@ -65,11 +71,11 @@ def read_inputs(sources: Sources, series: Mapping[str, pd.DataFrame] | None = No
             f"ages, and none beyond the catch tables, which end at {caught.max()}."
         )
     ages = np.arange(first, last + 1)
+    tuned = {name: IndexSeries.of((series or {})[name]) for name in sources.tuning}
     for name, tuning in sources.tuning.items():
         if name in (fleet.name for fleet in fleets):
             raise InputError(f"assessment.tuning.{name}: the files already have a fleet so named.")
-        rows = (series or {})[name]
-        fleet, is_plus = tuning_fleet(name, rows, tuning, ages, model.plus_group, notes)
+        fleet, is_plus = tuning_fleet(name, tuned[name], tuning, ages, model.plus_group, notes)
         fleets.append(fleet)
         model = _with_tuning(model, fleet, tuning, is_plus, name in sources.trawl_series)
 
@@ -86,6 +92,7 @@ def read_inputs(sources: Sources, series: Mapping[str, pd.DataFrame] | None = No
         )
         notes.append(Note("warning", message))
     data = reconcile(data, structure, where, notes)
+    data = in_model_units(data, structure, tuned, units or Units(), notes)
     for fleet, own in zip(data.fleets, structure.fleets, strict=True):
         if fleet.name in sources.tuning:
             _require_agreement(fleet.name, sources.tuning[fleet.name], own)

@@ -218,6 +218,12 @@ class Units(Section):
     weight: Literal["g", "kg", "t"] = "kg"
     """Of the mean weights."""
 
+    @property
+    def biomass(self) -> str:
+        """Each step in either unit is a factor of 1,000."""
+        numbers = ("individuals", "thousands", "millions").index(self.numbers)
+        return ("g", "kg", "t", "kt", "Mt")[numbers + ("g", "kg", "t").index(self.weight)]
+
 
 def _model_shape(value: Any) -> str:
     if isinstance(value, Download) or (isinstance(value, dict) and {"url", "sha256"} & set(value)):

@@ -11,13 +11,10 @@ from stockwright.stages.assessment.fitting import Fit
 from stockwright.stages.assessment.settings import Units
 
 MAIN_QUANTITIES = ("recruitment", "ssb", "fbar")
-_GRAMS = {"g": 1, "kg": 10**3, "t": 10**6}
-_FISH = {"individuals": 1, "thousands": 10**3, "millions": 10**6}
-_MASSES = {1: "g", 10**3: "kg", 10**6: "t", 10**9: "kt", 10**12: "Mt"}
 
 
 def biomass_unit(units: Units) -> str:
-    return _MASSES[_FISH[units.numbers] * _GRAMS[units.weight]]
+    return units.biomass
 
 
 def stock_summary(fit: Fit, units: Units | None = None) -> pd.DataFrame:

@@ -9,7 +9,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from stockwright.errors import ModelError
-from stockwright.results.index_table import index_table
+from stockwright.results.index_series import IndexSeries
+from stockwright.results.index_table import index_table, with_base_year
 from stockwright.results.notes import Note
 from stockwright.stages.combine.conflict import conflict
 from stockwright.stages.combine.model import Model, build_model
@@ -35,9 +36,12 @@ class Combination:
 
 
 def combine(
-    tables: Mapping[str, pd.DataFrame], settings: Combine, seed: int, name: str = "combined"
+    tables: Mapping[str, IndexSeries | pd.DataFrame],
+    settings: Combine,
+    seed: int,
+    name: str = "combined",
 ) -> Combination:
-    """`tables` holds the rows of the index table of each series that the settings name."""
+    """`tables` holds each series that the settings name, or its rows of an index table."""
     weights, km2, notes = area_weights(settings)
     model, model_notes = build_model(tables, weights, settings)
     with threadpool_limits(1):
@@ -49,7 +53,7 @@ def combine(
         coefficients[..., :count], model.years.searchsorted(model.base_year), 0, 2
     )
     log_catchability = coefficients[..., count:] + model.log_means
-    index = _index(name, model.years, log_index.reshape(-1, count + 1))
+    index = _index(name, model, log_index.reshape(-1, count + 1))
     typical_sd = np.median(np.concatenate(extra_sd), axis=0)
     residuals, test, conflict_notes = conflict(model, typical_sd, index)
 
@@ -129,9 +133,9 @@ def _checked(
     return fit | {"chains": settings.chains, "draws": settings.draws}, notes
 
 
-def _index(name: str, years: np.ndarray, log_index: np.ndarray) -> pd.DataFrame:
+def _index(name: str, model: Model, log_index: np.ndarray) -> pd.DataFrame:
     """The posterior median. Errors and intervals are about the series' mean, as in every index."""
     centred = log_index - log_index.mean(axis=1, keepdims=True)
     median = np.exp(np.median(log_index, axis=0))
-    table = index_table(name, years, median, centred.std(axis=0, ddof=1), "relative")
-    return table.assign(se_log_vs_base=log_index.std(axis=0, ddof=1))
+    table = index_table(name, model.years, median, centred.std(axis=0, ddof=1), "relative")
+    return with_base_year(table, model.base_year, log_index.std(axis=0, ddof=1))

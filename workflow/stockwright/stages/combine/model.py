@@ -2,9 +2,10 @@
 
     ln index(p, i) ~ Normal(ln v(p) + ln Y(i), (cv(p, i)² + τ(p)²) / a(p))
 
-Y is the biomass in year i, v the catchability of series p, a its share of the area, and τ² its
-optional extra variance. Y is 1 in the base year, which fixes the scale. The other ln Y and ln v
-have Normal(0, 100²) priors, and an estimated τ a half-normal prior with scale 0.5.
+Y is the biomass in year i, v the catchability of series p, cv the error of its year by itself, a
+its share of the area, and τ² its optional extra variance. Y is 1 in the base year, which fixes the
+scale. The other ln Y and ln v have Normal(0, 100²) priors, and an estimated τ a half-normal prior
+with scale 0.5.
 """
 
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import InputError, ModelError, year_runs
+from stockwright.results.index_series import IndexSeries
 from stockwright.results.notes import Note
 from stockwright.stages.combine.settings import Combine
 
@@ -113,15 +115,17 @@ class Model:
 
 
 def build_model(
-    tables: Mapping[str, pd.DataFrame], weights: Mapping[str, float], settings: Combine
+    tables: Mapping[str, IndexSeries | pd.DataFrame],
+    weights: Mapping[str, float],
+    settings: Combine,
 ) -> tuple[Model, list[Note]]:
-    """`tables` holds the rows of the index table of each series."""
+    """`tables` holds each series, or its rows of an index table."""
     given = settings.extra_variance if isinstance(settings.extra_variance, dict) else {}
     parts: list[pd.DataFrame] = []
     notes: list[Note] = []
     # In the order of their names, so that the order in the stock file does not change the draws.
     for name in sorted(weights):
-        rows = _usable(name, tables[name], notes)
+        rows = _usable(name, IndexSeries.of(tables[name]).up_to_scale(), notes)
         variance = rows["se_log"] ** 2 + given.get(name, 0)
         if not (variance > 0).all():
             raise InputError(

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from stockwright.errors import InputError, ModelError, in_words
-from stockwright.results.index_table import index_table
+from stockwright.results.index_table import index_table, with_base_year
 from stockwright.results.notes import Note
 from stockwright.stages.cpue.factors import levels_of
 from stockwright.stages.cpue.families import Model
@@ -153,7 +153,7 @@ def _series_table(series: LogSeries, settings: Cpue) -> pd.DataFrame:
     creep = (1 + settings.efficiency_creep) ** (series.years - series.years[base]).astype(float)
     se_log = np.sqrt(np.maximum(about_mean, 0))
     table = index_table(series.name, series.years, index / creep, se_log, "relative")
-    table["se_log_vs_base"] = np.sqrt(np.maximum(about_base, 0))
+    table = with_base_year(table, series.years[base], np.sqrt(np.maximum(about_base, 0)))
     return table.assign(index_without_creep=index) if settings.efficiency_creep else table
 
 

@@ -11,21 +11,21 @@ from matplotlib.ticker import FuncFormatter
 from stockwright.presentation.plots import style
 from stockwright.results import Results
 from stockwright.results.labels import POINT_LABELS
-from stockwright.results.stock_status import point_values
+from stockwright.results.stock_estimates import read_summary, stock_points
 
 YEARS_OF_HISTORY = 15
 _LINES = {"ssb": {"msy_btrigger": "trigger", "blim": "limit"}, "fbar": {"fmsy": "target"}}
 
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
-    points = {}
-    if results.has("reference_points"):
-        points = point_values(results.table("reference_points/reference_points.csv"))
     advice, fit = results.json("forecast/advice.json"), results.json("assessment/fit.json")
     summary = results.table("forecast/summary.csv", text=["scenario"])
-    yield "fan", fan(results.table("assessment/summary.csv"), summary, advice, points, fit)
+    biomass, numbers = fit["units"]["biomass"], fit["units"]["numbers"]
+    points = stock_points(results, biomass)
+    history = read_summary(results.path("assessment/summary.csv")).in_units(biomass, numbers)
+    yield "fan", fan(history, summary, advice, points, fit)
     table = results.table("forecast/scenarios.csv", text=["scenario", "basis"])
-    yield "scenarios", scenarios(table, summary, points, fit["units"]["biomass"])
+    yield "scenarios", scenarios(table, summary, points, biomass)
 
 
 def fan(

@@ -5,8 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from stockwright.inputs.cells.units import convert, dimension
-from stockwright.results.index_table import read_index_table, read_series
+from stockwright.results.index_series import read_index, read_indices
 from stockwright.results.notes import Note
 
 TREND_COLUMNS = ("role", "name", "source", "series", "year", "estimate", "lower", "upper", "unit")
@@ -15,20 +14,18 @@ ANNUAL_COLUMNS = ("prey", "year", "trajectory", "months", "days", "consumption_t
 
 def biomass_series(path: Path, series: str) -> pd.DataFrame:
     """A series by name, in tonnes if it is a weight. A survey split by gear gives all its parts."""
-    table = read_index_table(path)
-    parts = table[table["series"].str.startswith(f"{series}.") & (table["unit"] == "t")]
-    if series in set(table["series"]) or parts.empty or path.parent.parent.name != "trawl":
-        parts = read_series(path, series)
+    known = read_indices(path)
+    parts = [name for name in known if name.startswith(f"{series}.") and known[name].can_be_in("t")]
+    if series in known or not parts or path.parent.parent.name != "trawl":
+        chosen = [read_index(path, series)]
     else:
         # A gear's own subareas have a longer name than the gear's series.
-        parts = parts[parts["series"].str.count(r"\.") == parts["series"].str.count(r"\.").min()]
-    parts = parts.rename(columns={"index": "estimate"})[list(TREND_COLUMNS[3:])]
-    unit = str(parts["unit"].iloc[0])
-    if dimension(unit) == "mass":
-        values = ["estimate", "lower", "upper"]
-        parts[values] = convert(parts[values], unit, "t")
-        parts["unit"] = "t"
-    return parts
+        depth = min(name.count(".") for name in parts)
+        chosen = [known[name] for name in parts if name.count(".") == depth]
+    rows = pd.concat(
+        each.in_unit("t") if each.can_be_in("t") else each.up_to_scale() for each in chosen
+    )
+    return rows.rename(columns={"index": "estimate"})[list(TREND_COLUMNS[3:])]
 
 
 def trends(

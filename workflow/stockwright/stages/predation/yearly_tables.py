@@ -6,11 +6,10 @@ import pandas as pd
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
-from stockwright.inputs.cells.units import convert, dimension
 from stockwright.inputs.reader import read_strict
 from stockwright.inputs.schema import Column, Schema
 from stockwright.results.notes import Note
-from stockwright.results.storage import read_result
+from stockwright.results.stock_estimates import read_summary
 
 BIOMASS = Schema(
     "predator_biomass",
@@ -37,15 +36,8 @@ def assessed_biomass(
         return read_biomass(source)
     if source is None or summary is None:
         return no_years(), []
-    table = read_result(summary, text=("quantity", "unit"))
-    rows = table[table["quantity"] == ("ssb" if source == "assessment.ssb" else "tsb")]
-    unit = rows["unit"].iloc[0]
-    if dimension(str(unit)) != "mass":
-        raise InputError(
-            f"The assessment's biomass is in '{unit}', which cannot be turned into tonnes. State "
-            "the assessment's units, or give predator_biomass as a table."
-        )
-    return convert(rows.set_index("year")["estimate"], unit, "t"), []
+    biomass = read_summary(summary).of("quantity", "ssb" if source == "assessment.ssb" else "tsb")
+    return biomass.in_units("t").set_index("year")["estimate"], []
 
 
 def read_biomass(spec: TableSpec) -> tuple[pd.Series, list[Note]]:

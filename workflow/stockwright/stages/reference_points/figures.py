@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from stockwright.presentation.plots import style
 from stockwright.results import Results
-from stockwright.results.stock_status import point_values
+from stockwright.results.stock_estimates import stock_points
 from stockwright.stages.reference_points.settings import ReferencePoints
 
 CURVES = {"segmented": "Segmented", "ricker": "Ricker", "beverton_holt": "Beverton–Holt"}
@@ -23,8 +23,8 @@ _RUN_COLOURS = (style.BLUE, style.PURPLE, style.GREY)
 
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
-    points = point_values(results.table("reference_points/reference_points.csv"))
     fit = results.json("assessment/fit.json")
+    points = stock_points(results, fit["units"]["biomass"])
     pairs = results.table("reference_points/stock_recruit_pairs.csv")
     if not pairs.empty:
         curves = results.table("reference_points/stock_recruit_curves.csv")

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from stockwright.config.step import RECORD
+from stockwright.results.common_scale import on_scale_of
 from stockwright.results.headlines import movements
 from stockwright.results.notes import Note
 from stockwright.results.storage import read_json
@@ -55,7 +56,8 @@ def compare_variants(
     notes = [
         note for name in overrides for note in _notes(name, own[name], files[name], files[BASE])
     ]
-    return Comparison(_stacked(headlines), changed, variants, notes)
+    scaled = {name: on_scale_of(headlines[BASE], table) for name, table in headlines.items()}
+    return Comparison(_stacked(scaled), changed, variants, notes)
 
 
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import percent
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
+from stockwright.results.common_scale import ON_ONE_SCALE
 
 _signed = partial(percent, decimals=1, sign=True)
 
@@ -22,6 +23,8 @@ def content(results: Results, offers: Offers) -> Content:
     changes = changes.loc[[result in recomputed[variant] for variant, result in pairs]]
     compared = changes.dropna(subset="change")
     largest = compared.iloc[compared["change"].abs().argmax()] if len(compared) else None
+    # Results of an earlier release were not rescaled, and do not have the column.
+    rescaled = changes.loc[changes["rescaled"], "result"] if "rescaled" in changes else []
     settings = [
         (row.variant, _described(row.overrides), ", ".join(recomputed[row.variant]) or "nothing")
         for row in variants.itertuples()
@@ -32,6 +35,8 @@ def content(results: Results, offers: Offers) -> Content:
             "count": len(variants),
             "settings": Table(["Variant", "Settings changed", "Results recomputed"], settings),
             "largest": None if largest is None else largest.dropna().to_dict(),
+            "rescaled": set(rescaled),
+            "on_one_scale": ON_ONE_SCALE,
             "changed": {name: _table(rows) for name, rows in changes.groupby("result", sort=False)},
         },
         quotes={"count": str(len(variants))},
