@@ -1,6 +1,7 @@
 """Each family against statsmodels' dense fit, and what it does with zeros."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
@@ -137,3 +138,18 @@ def test_order_names_and_units_leave_the_index_unchanged(family, fleet, fit):
     )
     one, two = (fit(each, family=family, groups={"vessel": 4}).index for each in (hauls, other))
     assert_allclose(one[["index", "se_log"]], two[["index", "se_log"]], rtol=1e-7)
+
+
+def test_a_vessel_of_one_haul_leaves_vessel_in_the_logistic_part(fit):
+    """A catches in 2 of 10 hauls and B in 8 of 10, in both years, but B fishes more in 2021."""
+    outcomes = {("A", 2020): (2, 8), ("B", 2020): (4, 1), ("A", 2021): (1, 4), ("B", 2021): (12, 3)}
+    rows = [
+        (vessel, year, 50 + haul % 3 if haul < caught else 0)
+        for (vessel, year), (caught, empty) in (outcomes | {("C", 2020): (1, 0)}).items()
+        for haul in range(caught + empty)
+    ]
+    hauls = pd.DataFrame(rows, columns=["vessel", "year", "catch"]).assign(effort=2.0)
+    result = fit(hauls, family="delta_lognormal", terms=["vessel", "year"])
+    assert fit_summary(result)["binomial"]["terms"] == ["vessel", "year"]
+    assert result.index["index"].iloc[-1] == pytest.approx(1, abs=0.02)
+    assert not warnings_of(result)

@@ -79,12 +79,13 @@ def test_the_gamma_model_equals_r(name, real_hauls, expected, fit):
 
 
 def test_the_delta_lognormal_model_equals_r(real_hauls, expected, fit):
-    result = fit(real_hauls["adriatic_tbb"], min_years=3, family="delta_lognormal")
+    # R's logistic part has no month, since every record of two months is positive.
+    model = {"family": "delta_lognormal", "presence_terms": ["year", "area", "vessel"]}
+    result = fit(real_hauls["adriatic_tbb"], min_years=3, **model)
     ours, theirs = result_tables(result)["coefficients"], expected("adriatic_tbb_delta_coef")
     for part in ("binomial", "lognormal"):
         assert_same_coefficients(ours[ours["part"] == part], theirs[theirs["part"] == part], 1e-5)
     assert_allclose(result.index["index"], expected("adriatic_tbb_delta_index")["index"], rtol=1e-8)
-    assert any("omits the term month" in note.message for note in result.notes)
 
 
 @pytest.mark.parametrize("family", ["delta_lognormal", "tweedie"])

@@ -17,6 +17,7 @@ import pandas as pd
 from stockwright.errors import InputError, ModelError, in_words
 from stockwright.results.notes import Note
 from stockwright.stages.cpue.design import Block, design
+from stockwright.stages.cpue.empty_years import rows_of_empty_years, token_catch, token_in_words
 from stockwright.stages.cpue.estimability import check_design
 from stockwright.stages.cpue.factors import labels, take_rows
 from stockwright.stages.cpue.glm import Fit, NotConvergedError, Response, fit_glm, glm_families
@@ -41,11 +42,31 @@ class Model:
     rate: Part
     presence: Part | None = None
     notes: tuple[Note, ...] = ()
+    with_empty_years: pd.DataFrame | None = None
+    """All the observations, if those of years without catch were kept out of the fit."""
+
+    @property
+    def observations(self) -> pd.DataFrame:
+        if self.with_empty_years is not None:
+            return self.with_empty_years
+        return (self.presence or self.rate).observations
 
 
 def fit_model(observations: pd.DataFrame, settings: Cpue) -> Model:
-    if settings.family != "delta_lognormal":
+    if settings.family in ("lognormal", "gamma"):
         return _fit_rate(observations, settings, settings.family)
+    # An empty year's effect is minus infinity, and its records then say nothing of the others.
+    empty, notes = rows_of_empty_years(observations, settings)
+    fitted = take_rows(observations, ~empty)
+    if settings.family == "delta_lognormal":
+        model = _fit_delta(fitted, settings)
+    else:
+        model = _fit_rate(fitted, settings, settings.family)
+    whole = observations if empty.any() else None
+    return replace(model, notes=(*notes, *model.notes), with_empty_years=whole)
+
+
+def _fit_delta(observations: pd.DataFrame, settings: Cpue) -> Model:
     positive = observations["catch"].to_numpy() > 0
     model = _fit_rate(take_rows(observations, positive), settings, "lognormal")
     if positive.all():
@@ -100,17 +121,16 @@ def _fit_rate(observations: pd.DataFrame, settings: Cpue, family: str) -> Model:
 def _with_token_catch(
     catch: np.ndarray, effort: np.ndarray, blocks: Sequence[Block], settings: Cpue
 ) -> tuple[np.ndarray, list[Note]]:
-    """Give a year without catch half of the least that could have been seen, spread by effort."""
-    counts = settings.family != "tweedie"
-    token, notes = 0.5 if counts else catch[catch > 0].min() / 2, []
+    """Give a token catch, spread by effort, to a part of a year that has an effect of its own."""
+    token, notes = token_catch(catch, settings), []
     for block in sorted((b for b in blocks if "year" in b.factors), key=lambda b: -b.size):
         empty = block.totals(catch) == 0
         if empty.any():
             catch = catch + effort * block.times(empty * token / block.totals(effort))
             message = (
                 f"Nothing was caught in {_named(block, empty, settings)}. To keep the index above "
-                f"zero, each is given {'half an animal' if counts else 'half the smallest catch'} "
-                "in all. Read it as very low, not as measured."
+                f"zero, each is given {token_in_words(settings)} in all. Read it as very low, not "
+                "as measured."
             )
             notes.append(Note("warning", message))
     return catch, notes
@@ -127,24 +147,15 @@ def _fit_presence(
 ) -> tuple[Part, list[Note]]:
     """The logistic part. A record counts once, because it is zero or not as a whole.
 
-    A level in which all n records agree has an infinite effect. Where the term has to stay, half
-    a record is added to each outcome: the level's proportion becomes (positives + ½) / (n + 1).
+    A level in which all n records agree has an infinite effect, so half a record is added to each
+    outcome: the level's proportion becomes (positives + ½) / (n + 1).
     """
     terms = [parse_term(text) for text in settings.presence_terms or settings.terms]
     ones, present = np.ones(len(positive)), positive.astype(float)
-    blocks, notes, values = [], [], present
-    for block in design(observations, terms):
+    blocks, notes, values = design(observations, terms), [], present
+    for block in blocks:
         count, found = block.totals(ones), block.totals(present)
         agreed = ((found == 0) | (found == count)) & bool(block.factors)
-        if agreed.any() and not settings.presence_terms and "year" not in block.factors:
-            message = (
-                f"The logistic part omits the term {block.name}, because every record is positive "
-                f"or none is in {_named(block, agreed, settings)}. To keep it, list it in "
-                "`presence_terms`."
-            )
-            notes.append(Note("warning", message))
-            continue
-        blocks.append(block)
         if agreed.any():
             adjust = block.times(agreed) & (values == present)
             values = np.where(adjust, block.times((found + 0.5) / (count + 1)), values)
@@ -183,10 +194,5 @@ def _agreement_notes(
             f"No record is positive in {_named(block, empty, settings)}. The logistic part takes "
             "the proportion in n records as ½ / (n + 1)."
         )
-        if "year" in block.factors:
-            message += (
-                " A positive catch is taken to be as large as in the other years on average. "
-                "Read the index as very low, not as measured."
-            )
-        notes.append(Note("warning" if "year" in block.factors else "info", message))
+        notes.append(Note("info", message))
     return notes

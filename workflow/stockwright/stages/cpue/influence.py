@@ -34,7 +34,7 @@ def steps(model: Model, settings: Cpue, name: str) -> pd.DataFrame:
     for number, (added, terms) in enumerate(stages, 1):
         explained = 1 - fit.submodel(terms)[1] / (fit.submodel([])[1] or np.nan)
         for series in log_series(model, settings, name, terms if number < len(stages) else None):
-            index = np.exp(series.log_rate - series.log_rate.mean())
+            index = np.exp(series.log_rate - series.log_rate[series.measured].mean())
             columns = {"step": number, "added": added, "r2": explained, "series": series.name}
             tables.append(pd.DataFrame({**columns, "year": series.years, "index": index}))
     return pd.concat(tables, ignore_index=True)

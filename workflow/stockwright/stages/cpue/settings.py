@@ -115,7 +115,7 @@ class Cpue(Section):
     """Levels that share one effect: named (`month: {winter: [12, 1, 2]}`), a number of groups to
     form by similar effect (`vessel: 18`), or `auto` to let the data choose the number too."""
     base_year: Year | None = None
-    """The year in which the index is 1. The default is the first."""
+    """The year in which the index is 1. The default is the first with a catch."""
     split_by: str | None = None
     """The factor whose interaction with year gives one series per level, `<name>.<level>`.
     The default is `area`, if it interacts with year. Other interactions are averaged over."""
@@ -124,8 +124,7 @@ class Cpue(Section):
     efficiency_creep: Annotated[float, Field(ge=-0.2, le=0.2)] = 0
     """The assumed yearly gain in each vessel's fishing power, as a fraction: 0.02 is 2%."""
     presence_terms: Terms | None = None
-    """The terms of a delta-lognormal model's logistic part. The default is `terms`, less any
-    that has a level in which every record is positive or none is."""
+    """The terms of a delta-lognormal model's logistic part. The default is `terms`."""
     tweedie_power: Annotated[float, Field(gt=1, lt=2)] | None = None
     """The power of a Tweedie model's variance. The default is to estimate it."""
     identifiers: list[str] = []

@@ -70,7 +70,7 @@ def fit_summary(result: Standardised, logbook: Mapping[str, Any] | None = None) 
     """The counts and statistics of the fit. It names no vessel. `logbook` is its summary.json."""
     settings, fished, logbook = result.settings, result.fished, logbook or {}
     ledger, rate = result.selection.ledger_table(), result.model.rate
-    fitted = len((result.model.presence or rate).observations)
+    fitted = len(result.model.observations)
     left_out = [row for row in result.selection.left_out if row[1] == "vessel"]
     return {
         "family": settings.family,

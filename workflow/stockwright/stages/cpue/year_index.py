@@ -1,7 +1,7 @@
 """From the fitted model to the index table."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,10 @@ from scipy import special
 from stockwright.errors import InputError, ModelError, in_words
 from stockwright.results.index_table import index_table, with_base_year
 from stockwright.results.notes import Note
+from stockwright.stages.cpue.empty_years import EmptyYears
 from stockwright.stages.cpue.factors import levels_of
 from stockwright.stages.cpue.families import Model
-from stockwright.stages.cpue.least_squares import Solution
-from stockwright.stages.cpue.marginal_means import estimable_rows, marginal_rows, series_years
+from stockwright.stages.cpue.marginal_means import estimable_rows, marginal_rows
 from stockwright.stages.cpue.selection import find_level
 from stockwright.stages.cpue.settings import Cpue
 
@@ -27,6 +27,12 @@ class LogSeries:
     years: np.ndarray
     log_rate: np.ndarray
     covariance: np.ndarray
+    empty_years: tuple[int, ...] = ()
+    """Nothing was caught in these, so their rate is a token."""
+
+    @property
+    def measured(self) -> np.ndarray:
+        return ~np.isin(self.years, self.empty_years)
 
 
 def log_series(
@@ -34,22 +40,26 @@ def log_series(
 ) -> list[LogSeries]:
     """Each series of the model, or of the submodel with only these terms."""
     split = settings.split
-    keys = series_years((model.presence or model.rate).observations, split)
-    log_rate, covariance = _log_rates(model, keys, terms)
+    gaps = EmptyYears.of(model.observations, settings)
+    log_rate, covariance = gaps.filled(*_log_rates(model, gaps.measured_keys, terms))
+    keys, empty, years = gaps.keys, gaps.empty, gaps.keys["year"].to_numpy()
     if not split:
-        return [LogSeries(name, None, keys["year"].to_numpy(), log_rate, covariance)]
+        return [LogSeries(name, None, years, log_rate, covariance, tuple(years[empty]))]
     series = [
         LogSeries(
             f"{name}.{level}",
             level,
-            keys["year"].to_numpy()[rows],
+            years[rows],
             log_rate[rows],
             covariance[np.ix_(rows, rows)],
+            tuple(years[rows][empty[rows]]),
         )
         for level, rows in keys.groupby(split, sort=False).indices.items()
     ]
     if settings.area_weights:
-        series.insert(0, _weighted_sum(model, settings, name, keys, log_rate, covariance))
+        whole = _weighted_sum(model, settings, name, gaps, log_rate, covariance)
+        everywhere = np.setdiff1d(whole.years, years[~empty])
+        series.insert(0, replace(whole, empty_years=tuple(everywhere)))
     return series
 
 
@@ -59,9 +69,9 @@ def _log_rates(
     """In a delta model, ln(p · rate). The parts are independent, and d ln p = (1 - p) d logit p."""
     fit = model.rate.fit
     solution = fit.solution if terms is None else fit.submodel(terms)[0]
-    rows, unseen_variance = _filled_rows(solution, keys)
+    rows = marginal_rows(solution, keys)
     log_rate = rows @ solution.coefficients
-    covariance = fit.dispersion * solution.covariance(rows) + np.diag(unseen_variance)
+    covariance = fit.dispersion * solution.covariance(rows)
     if model.presence:
         fit = model.presence.fit
         if terms is not None:
@@ -74,34 +84,17 @@ def _log_rates(
     return log_rate, covariance
 
 
-def _filled_rows(solution: Solution, keys: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """A year without a positive record is taken as one more draw from its series' other years."""
-    rows, variance = marginal_rows(solution, keys), np.zeros(len(keys))
-    unseen = np.isnan(rows).any(axis=1)
-    series = keys.iloc[:, 0].to_numpy() if keys.shape[1] > 1 else np.zeros(len(keys))
-    for level in pd.unique(series[unseen]):
-        seen = rows[(series == level) & ~unseen]
-        if not len(seen):
-            raise ModelError(
-                f"nothing was ever caught in {keys.columns[0]} {level}, so it has no index. "
-                "Leave it out with `leave_out`."
-            )
-        rows[(series == level) & unseen] = seen.mean(axis=0)
-        variance[(series == level) & unseen] = np.var(seen @ solution.coefficients)
-    return rows, variance
-
-
 def _weighted_sum(
     model: Model,
     settings: Cpue,
     name: str,
-    keys: pd.DataFrame,
+    gaps: EmptyYears,
     log_rate: np.ndarray,
     covariance: np.ndarray,
 ) -> LogSeries:
     """Σ area · rate, in the years in which every area was fished."""
-    split = str(settings.split)
-    areas = levels_of((model.presence or model.rate).observations, split)
+    split, keys = str(settings.split), gaps.keys
+    areas = levels_of(model.observations, split)
     sizes = {
         areas[find_level(areas, area, split, "area_weights")]: size
         for area, size in settings.area_weights.items()
@@ -113,7 +106,7 @@ def _weighted_sum(
     years = np.sort(counts.index[counts == len(areas)])
     if not len(years):
         raise ModelError(f"area_weights: there is no year with data from every {split}.")
-    rows = _filled_rows(model.rate.fit.solution, keys)[0]
+    rows = marginal_rows(model.rate.fit.solution, gaps.measured_keys)
     if not model.rate.fit.solution.is_estimable(rows - rows[0]):
         raise ModelError(
             f"area_weights: the catch rates of the levels of {split} cannot be compared, because "
@@ -135,19 +128,30 @@ def relative_index(series: list[LogSeries], settings: Cpue) -> tuple[pd.DataFram
         )
     if len(years) < 2:
         raise ModelError(f"the model has data from {years[0]} only, and an index needs two years.")
-    tables = [_series_table(each, settings) for each in series]
-    return pd.concat(tables, ignore_index=True), list(_series_notes(series, settings))
+    measured = np.unique(np.concatenate([each.years[each.measured] for each in series]))
+    if settings.base_year and settings.base_year not in measured:
+        raise InputError(
+            f"base_year: nothing was caught in {settings.base_year}, so no year has a ratio to it. "
+            f"The years with a catch are {in_words(measured, 60)}."
+        )
+    table = pd.concat([_series_table(each, settings) for each in series], ignore_index=True)
+    if any(each.empty_years for each in series):
+        table["nothing_caught"] = ~np.concatenate([each.measured for each in series])
+    return table, list(_series_notes(series, settings))
 
 
 def base_place(series: LogSeries, settings: Cpue) -> int:
-    """The base year's place, or the first year's in a series that lacks it."""
-    return int(np.argmax(series.years == settings.base_year))
+    """The base year's place, or that of the first year with a catch in a series without one."""
+    chosen = series.measured & (series.years == settings.base_year)
+    return int(np.argmax(chosen if chosen.any() else series.measured))
 
 
 def _series_table(series: LogSeries, settings: Cpue) -> pd.DataFrame:
     base, covariance = base_place(series, settings), series.covariance
     variance = np.diag(covariance)
-    about_mean = variance - 2 * covariance.mean(axis=1) + covariance.mean()
+    # The mean is over the measured years, so that a token's error does not widen theirs.
+    with_mean = covariance[:, series.measured].mean(axis=1)
+    about_mean = variance - 2 * with_mean + with_mean[series.measured].mean()
     about_base = variance - 2 * covariance[base] + variance[base]
     index = np.exp(series.log_rate - series.log_rate[base])
     creep = (1 + settings.efficiency_creep) ** (series.years - series.years[base]).astype(float)
@@ -159,10 +163,13 @@ def _series_table(series: LogSeries, settings: Cpue) -> pd.DataFrame:
 
 def _series_notes(series: list[LogSeries], settings: Cpue) -> Iterator[Note]:
     for each in series:
-        if len(each.years) == 1:
-            yield Note(
-                "warning", f"The series {each.name} has one year only, so it shows no trend."
+        years = each.years[each.measured]
+        if len(years) == 1:
+            message = (
+                f"The series {each.name} has one year only with a catch, so it shows no trend."
             )
-        elif settings.base_year and settings.base_year not in each.years:
-            message = f"The series {each.name} lacks {settings.base_year}, so it is 1 in"
-            yield Note("info", f"{message} {each.years[0]}.")
+            yield Note("warning", message)
+        elif settings.base_year and settings.base_year not in years:
+            lack = "has no catch in" if settings.base_year in each.years else "lacks"
+            message = f"The series {each.name} {lack} {settings.base_year}, so it is 1 in"
+            yield Note("info", f"{message} {years[0]}.")

@@ -18,7 +18,7 @@ def usable_observations(selection: Selection, settings: Cpue) -> tuple[pd.DataFr
     """The cells or records to fit, and how many of zero catch were left out of the selection."""
     if not selection.records["catch"].any():
         raise ModelError("every catch is zero. Check the logbook's `catch` column and `keep`.")
-    if settings.family in ("poisson", "negative_binomial", "tweedie"):
+    if settings.family not in ("lognormal", "gamma"):
         _drop_levels_without_catch(selection, settings)
     observations, rows = selection.records, None
     if settings.on_cells:
@@ -54,10 +54,12 @@ def _zero_notes(observations: pd.DataFrame, zero: np.ndarray, what: str, family:
 
 def _drop_levels_without_catch(selection: Selection, settings: Cpue) -> None:
     """Such a level's effect is minus infinity, and its records then say nothing of the others."""
-    for term in settings.model_terms:
-        if term.factors and "year" not in term.factors:
-            codes, levels = crossed = cross(selection.records, term.factors)
-            empty = np.bincount(codes, selection.records["catch"], len(levels)) == 0
-            selection.drop_levels(
-                term.factors, crossed, empty, f"levels of {term.name} without catch"
-            )
+    terms = [term.factors for term in settings.model_terms if "year" not in term.factors]
+    # A delta model's logistic part can take such a level, but not a whole series of them.
+    terms = [] if settings.family == "delta_lognormal" else terms
+    for factors in filter(None, [*terms, (settings.split,) if settings.split else ()]):
+        codes, levels = crossed = cross(selection.records, factors)
+        empty = np.bincount(codes, selection.records["catch"], len(levels)) == 0
+        selection.drop_levels(
+            factors, crossed, empty, f"levels of {':'.join(factors)} without catch"
+        )
