@@ -29,6 +29,7 @@ assessment:
   self_test: 10
 
 reference_points:                   # all estimated; saithe-ices.yaml shows how to give them
+  conventions: ices_2022            # ICES's present guidelines; or annex_2016
   blim: bloss                       # the lowest estimated SSB
   eqsim:
     breakpoint: blim                # of the segmented stock-recruit curve

@@ -54,6 +54,7 @@ assessment:
       sha256: 7c72589dd324f48af7fe35e0c3cb19af077bb16c72d3e873e2d98bdbfcfa0086
 
 reference_points:                   # section G of the annex; ICES fixes them between benchmarks
+  conventions: annex_2016
   source: ICES stock annex (2016)
   blim: 107000
   bpa: 150000

@@ -36,9 +36,9 @@ RECORDS = {
 }
 
 
-def explained(correction, *places, unseen=()):
+def explained(correction, *places, unseen=(), notes=None):
     differences = [Difference(f"{step}/index.csv", part, step) for step, part in places]
-    return [(d.text, d.part) for d in explained_by(correction, differences, RECORDS, unseen)]
+    return [(d.text, d.part) for d in explained_by(correction, differences, RECORDS, unseen, notes)]
 
 
 def test_only_its_own_files_and_columns_are_explained_in_variants_too():
@@ -51,6 +51,14 @@ def test_a_step_that_could_not_have_had_the_fault_is_not_excused():
     narrow = replace(ERRORS, where=lambda settings: settings["kind"] == "old")
     places = [("indices/a", "se_log"), ("indices/b", "se_log")]
     assert explained(narrow, *places) == places[:1]
+
+
+def test_a_fault_that_needs_a_certain_input_or_leaves_a_note_is_excused_only_there():
+    combined = replace(ERRORS, changes={"combine/*": ("*",)})
+    places = [("combine/of-a", "index"), ("combine/of-b", "index")]
+    assert explained(replace(combined, reads=("indices/a/*",)), *places) == places[:1]
+    notes = {"combine/of-a": "All is well.", "combine/of-b": "A term was omitted."}
+    assert explained(replace(combined, noted="omitted"), *places, notes=notes) == places[1:]
 
 
 def test_it_carries_on_only_from_files_that_it_did_change():

@@ -27,12 +27,12 @@ def expected(shared_data):
 @pytest.fixture(scope="module")
 def saithe(sam_stock):
     eqsim = {"breakpoint": "blim", "ssb_years": [2000, 2012]}
-    settings = ReferencePoints(blim=107000, bpa=150000, eqsim=eqsim)
+    settings = ReferencePoints(conventions="annex_2016", blim=107000, bpa=150000, eqsim=eqsim)
     return estimate_reference_points(sam_stock("saithe2018_to2015"), settings, seed=1)
 
 
 def estimate(stock, seed=1, eqsim=None, **settings):
-    settings = ReferencePoints(**settings, eqsim=QUICK | (eqsim or {}))
+    settings = ReferencePoints(conventions="annex_2016", **settings, eqsim=QUICK | (eqsim or {}))
     results = estimate_reference_points(stock, settings, seed)
     return results.points.set_index("name"), [note.message for note in results.notes]
 
@@ -184,7 +184,9 @@ def test_a_blim_that_no_f_respects_gives_no_fmsy(small_stock):
 
 
 def test_given_points_need_no_simulation(small_stock):
-    settings = ReferencePoints(blim=1000, flim=0.5, fmsy=0.3, source="ICES (2016)")
+    settings = ReferencePoints(
+        conventions="annex_2016", blim=1000, flim=0.5, fmsy=0.3, source="ICES (2016)"
+    )
     results = estimate_reference_points(small_stock()[0], settings, seed=1)
     points = results.points.set_index("name")
     assert results.equilibrium.empty

@@ -23,6 +23,8 @@ class Correction:
     """From the settings that an archived step recorded: whether it could have had the fault."""
     reads: tuple[str, ...] = ()
     """Patterns of results. If given, only a step that read one of them could have had the fault."""
+    noted: str = ""
+    """A regular expression. If given, only a step with such a note could have had the fault."""
     only_blanks: bool = False
     """Whether it only empties cells. Any other new value then remains a mismatch."""
     downstream: bool = False
@@ -103,6 +105,33 @@ CORRECTIONS: tuple[Correction, ...] = (
         changes={"assessment/*": ("*",)},
         where=_may_have_an_absolute_index,
         reads=("indices/*", "trawl/*"),
+        downstream=True,
+    ),
+    Correction(
+        name="status-at-a-limit",
+        after="64dcab1",
+        says="Rounding error decided the status of a stock that is exactly at a reference point, "
+        "as it is in the year of Bloss. To be at Blim or Flim is now never favourable.",
+        changes=dict.fromkeys(
+            ("reference_points/status.csv", "forecast/status.csv"), ("favourable",)
+        ),
+    ),
+    Correction(
+        name="delta-terms-kept",
+        after="64dcab1",
+        says="The logistic part of a delta model lost a whole term if the records of one of its "
+        "levels were all positive or all zero. The term now stays.",
+        changes={"cpue/*": ("*",)},
+        noted="The logistic part omits the term",
+        downstream=True,
+    ),
+    Correction(
+        name="year-without-catch",
+        after="64dcab1",
+        says="The token index of a year in which nothing was caught was treated as measured. It is "
+        "now no base year, has a wide error, and has no bearing on the other years.",
+        changes={"cpue/*": ("*",)},
+        noted="To keep the index above zero|Read the index as very low",
         downstream=True,
     ),
     Correction(

@@ -46,6 +46,7 @@ def build(results: Results, stock: Stock) -> Content:
         points, status = point_tables.read_points(results), point_tables.read_status(results)
         values |= {
             "points": point_tables.points_table(points, for_sheet=True),
+            "conventions": point_tables.conventions_sentence(results),
             "status": point_tables.status_table(status),
             "status_sentences": point_tables.status_sentences(status, points),
         }

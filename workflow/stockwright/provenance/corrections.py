@@ -25,21 +25,28 @@ def explained_by(
     differences: Iterable[Difference],
     records: Mapping[str, Record],
     changed_unseen: Iterable[str] = (),
+    notes: Mapping[str, str] | None = None,
 ) -> list[Difference]:
     """The differences that follow from a correction, given the archived record of each step.
 
-    `changed_unseen` are the withheld files that the rerun made with another checksum.
+    `changed_unseen` are the withheld files that the rerun made with another checksum, and `notes`
+    the text of each archived step's notes.
     """
     differences = list(differences)
+    faulty = {
+        step: record
+        for step, record in records.items()
+        if re.search(correction.noted, (notes or {}).get(step, ""))
+    }
     explained = {
         each
         for each in differences
-        if any(fnmatchcase(each.part, part) for part in _parts(correction, each.file, records))
+        if any(fnmatchcase(each.part, part) for part in _parts(correction, each.file, faulty))
         and (each.blanked or not correction.only_blanks)
     }
     if correction.downstream:
         changed = {each.file for each in explained}
-        changed |= {file for file in changed_unseen if _parts(correction, file, records)}
+        changed |= {file for file in changed_unseen if _parts(correction, file, faulty)}
         files = {*changed_unseen, *(each.file for each in differences)}
         reached: set[str] = set()
         while further := {f for f in files - reached if _reads(records[_step(f)]) & changed}:
@@ -51,7 +58,8 @@ def explained_by(
 
 def _parts(correction: Correction, file: str, records: Mapping[str, Record]) -> list[str]:
     """The columns or keys of a file that the correction itself may change."""
-    record = records[_step(file)]
+    if (record := records.get(_step(file))) is None:
+        return []
     found = [parts for pattern, parts in correction.changes.items() if _matches(file, pattern)]
     read = (_matches(each, pattern) for each in _reads(record) for pattern in correction.reads)
     if found and (any(read) or not correction.reads) and correction.where(record.settings):

@@ -41,6 +41,10 @@ cpue:
 # assessment:
 #   folder: resources/my-stock        # cn.dat, cw.dat, ..., survey.dat
 #   model: resources/my-stock/model.cfg
+# reference_points:
+#   conventions: ices_2022            # ICES's present guidelines; or annex_2016
+#   blim: bloss                       # or a biomass
+# forecast: {}
 
 # variants:                           # sensitivity runs, compared in the document
 #   all-vessels: {cpue.fleet.min_years: 1}

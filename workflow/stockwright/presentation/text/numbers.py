@@ -7,6 +7,8 @@ import math
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
+from stockwright.results.ices_rounding import ices_rounded
+
 MISSING = "–"
 _WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
 
@@ -50,9 +52,8 @@ def ices(value: Any, *, sign: bool = False) -> str:
     """
     if is_missing(value) or math.isinf(value) or value == 0:
         return number(value)
-    exact = _decimal(value)
-    digits = 3 if exact.as_tuple().digits[0] == 1 else 2
-    return number(exact, digits - 1 - exact.adjusted(), sign=sign)
+    rounded = ices_rounded(value)
+    return number(rounded, -int(rounded.as_tuple().exponent), sign=sign)
 
 
 def ices_percent(fraction: Any) -> str:

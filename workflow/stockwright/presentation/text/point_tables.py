@@ -30,15 +30,39 @@ def read_points(results: Results) -> pd.DataFrame:
     return results.table("reference_points/reference_points.csv", text=["basis"]).set_index("name")
 
 
-def point_value(point: Any, f_style: Callable[[Any], str] = significant) -> str:
-    """A given F is printed as it was given."""
+def point_number(point: Any) -> str:
+    """The value that the advice uses: as given, as rounded, or else to enough digits to redo it."""
+    if is_missing(point.value):
+        return MISSING
+    if point.unit != "per year":
+        return amount(point.value) if point.value >= 1000 else f"{point.value:.6g}"
+    if point.source == "given":
+        return max(f"{point.value:.12g}", f"{point.value:.2f}", key=len)
+    return (
+        significant(point.value, 4)
+        if is_missing(getattr(point, "unrounded", None))
+        else ices(point.value)
+    )
+
+
+def point_value(point: Any, f_style: Callable[[Any], str] | None = None) -> str:
+    """With its unit. `f_style` prints an estimated F otherwise than as it is used."""
     if is_missing(point.value):
         return "not determined"
     if point.unit != "per year":
-        return f"{amount(point.value)}\u00a0{point.unit}"
-    if point.source == "given":
-        return max(f"{point.value:g}", f"{point.value:.2f}", key=len)
-    return f_style(point.value)
+        return f"{point_number(point)}\u00a0{point.unit}"
+    return f_style(point.value) if f_style and point.source != "given" else point_number(point)
+
+
+def conventions_sentence(results: Results) -> Markdown:
+    """Results that name no conventions are from when the annex's were the only ones."""
+    if results.json("reference_points/fit.json").get("conventions") == "ices_2022":
+        text = (
+            "ICES's present guidelines (2022): estimated F points are rounded before they are used"
+        )
+    else:
+        text = "the ICES stock annex for North Sea saithe (2016): F points are used unrounded"
+    return with_subscripts(f"Points that are not given follow {text}.")
 
 
 def points_table(points: pd.DataFrame, *, for_sheet: bool = False) -> Table:
@@ -47,7 +71,7 @@ def points_table(points: pd.DataFrame, *, for_sheet: bool = False) -> Table:
     for name, label in POINT_LABELS.items():
         if name in points.index:
             point = points.loc[name]
-            value = point_value(point, ices if for_sheet else significant)
+            value = point_value(point)
             error = [significant(point.mc_error, 2)] if with_errors else []
             rows.append([with_subscripts(label), value, *error, with_subscripts(point.basis)])
     header = ["Point", "Value", *(["Monte Carlo error"] if with_errors else []), "Basis"]
@@ -92,20 +116,24 @@ def status_sentences(status: pd.DataFrame, points: pd.DataFrame) -> Markdown:
         estimate = ices(first.estimate) if subject == "F" else f"{amount(first.estimate)} {unit}"
         against = " and ".join(
             f"{_position(row)} {POINT_LABELS[str(row.point)]} "
-            f"({point_value(points.loc[row.point], ices)})"
+            f"({point_value(points.loc[row.point])})"
             for row in rows.itertuples()
         )
         sentences.append(f"{subject} in {first.year} is {first.how} at {estimate}, {against}.")
     return with_subscripts(" ".join(sentences))
 
 
+def _side_of(ratio: float) -> str:
+    return "above" if ratio > 1 else "below" if ratio < 1 else "at"
+
+
 def _side(row: Any) -> Markdown:
-    side = "above" if row.ratio > 1 else "below" if row.ratio < 1 else "at"
+    side = _side_of(row.ratio)
     return markdown("{}" if row.favourable else "**{}**", side + ("" if row.certain else " †"))
 
 
 def _position(row: Any) -> str:
     """A deterministic forecast has no interval. Its point estimate is then all that is known."""
     if is_missing(row.lower):
-        return "above" if row.ratio > 1 else "below"
+        return _side_of(row.ratio)
     return position(row.lower, row.upper, row.reference)

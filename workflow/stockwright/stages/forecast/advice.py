@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import brentq
 
+from stockwright.results.stock_status import is_below
 from stockwright.stages.forecast.projection import ProjectedYear
 
 
@@ -32,14 +33,14 @@ def harvest_rule(year: ProjectedYear, f_target: float, btrigger: float | None) -
     def rule(fbar: float) -> float:
         return f_target * min(1, _ssb(year, fbar) / btrigger) if btrigger else f_target
 
-    if rule(f_target) == f_target:
+    if not is_below(rule(f_target), f_target):
         return Ruling(f_target, "full")
     return Ruling(brentq(lambda fbar: rule(fbar) - fbar, 0, f_target, xtol=1e-14), "reduced")
 
 
 def msy_approach(year: ProjectedYear, fmsy: float, btrigger: float, blim: float) -> Ruling:
     ruling = harvest_rule(year, fmsy, btrigger)
-    if _ssb(year, ruling.f) >= blim or year.next_year_ssb(ruling.f) >= blim:
+    if not (is_below(_ssb(year, ruling.f), blim) and is_below(year.next_year_ssb(ruling.f), blim)):
         return ruling
     if year.next_year_ssb(0) <= blim:
         return Ruling(0.0, "zero")

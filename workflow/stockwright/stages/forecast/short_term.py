@@ -10,7 +10,7 @@ import pandas as pd
 from stockwright.errors import ModelError, SettingError
 from stockwright.results.assessed_stock import AssessedStock, FinalState
 from stockwright.results.notes import Note
-from stockwright.results.stock_status import stock_status
+from stockwright.results.stock_status import is_below, stock_status
 from stockwright.stages.forecast.assumptions import Assumptions, draw_assumptions
 from stockwright.stages.forecast.projection import OutOfReachError, ProjectedYear
 from stockwright.stages.forecast.scenarios import ADVICE, Scenario, scenarios
@@ -233,7 +233,8 @@ def _check_intermediate(
 def _check_advice(advice: Row | None, points: Mapping[str, float]) -> Iterator[Note]:
     if advice is None and points:
         yield Note("warning", "There is no catch advice, because Fmsy could not be determined.")
-    if advice and advice["ssb"] >= points["blim"] > advice["ssb_next"]:
+    below = [is_below(advice[ssb], points["blim"]) for ssb in ("ssb", "ssb_next")] if advice else []
+    if advice and below == [False, True]:
         yield Note(
             "warning",
             f"Under the advised catch, the median SSB falls below Blim in {advice['year'] + 1}.",

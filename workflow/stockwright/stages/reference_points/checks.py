@@ -12,6 +12,9 @@ from stockwright.stages.reference_points.points import Point
 from stockwright.stages.reference_points.settings import ORDER, ReferencePoints
 from stockwright.stages.reference_points.stock_recruit import WEAKEST_DENSITY_DEPENDENCE, Curves
 
+RECENT_YEARS = 5
+"""Estimates of these last years are still revised, as a retrospective analysis shows."""
+
 
 def check_points(
     points: Mapping[str, Point], stock: AssessedStock, settings: ReferencePoints
@@ -48,6 +51,38 @@ def check_points(
         )
     elif unknown := [POINT_LABELS[name] for name, value in values.items() if np.isnan(value)]:
         yield Note("warning", f"Not determined by the simulation: {', '.join(unknown)}.")
+
+
+def check_bloss(stock: AssessedStock, settings: ReferencePoints) -> Iterator[Note]:
+    """Bloss is found anew in every run, so a stock can never be below it."""
+    year = stock.ssb.idxmin()
+    if settings.blim in (None, "bloss") and year in stock.years[-RECENT_YEARS:]:
+        yield Note(
+            "warning",
+            f"Blim is the lowest estimated SSB, which is that of {year}, within the last "
+            f"{RECENT_YEARS} years. It follows a falling stock down, with every point that is "
+            "derived from it, and the stock is then never below Blim. Give reference_points.blim "
+            "as a biomass.",
+        )
+
+
+def check_conventions(points: Mapping[str, Point], settings: ReferencePoints) -> Iterator[Note]:
+    affected = ("flim", "fpa", "fmsy", "fmsy_lower", "fmsy_upper")
+    estimated = any(points[name].source != "given" for name in affected if name in points)
+    if settings.conventions is None and estimated:
+        yield Note(
+            "warning",
+            "The F reference points follow the stock annex of 2016. Under ICES's present "
+            "guidelines Fpa is Fp05, Flim comes from a segmented regression with its breakpoint at "
+            "Blim, and F points are rounded. Set reference_points.conventions to ices_2022 to "
+            "follow them, or to annex_2016 to keep these numbers.",
+        )
+    if not settings.follows_annex and "flim" in points and "fpa" not in points:
+        yield Note(
+            "warning",
+            "There is no Fpa, because it is Fp05, which needs the simulation. Give "
+            "reference_points.fpa, or add `eqsim: {}`.",
+        )
 
 
 def check_grid(points: Mapping[str, Point], f_step: float) -> Iterator[Note]:

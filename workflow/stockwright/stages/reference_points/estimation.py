@@ -70,6 +70,7 @@ def estimate_reference_points(
     fitting = eqsim or EqSim()
     lag = stock.ages[0] if fitting.recruitment_lag is None else fitting.recruitment_lag
     details: dict[str, Any] = {"simulated": eqsim is not None, "recruitment_lag": lag}
+    details["conventions"] = settings.conventions or "annex_2016"
     tables = {name: pd.DataFrame(columns=list(columns)) for name, columns in _COLUMNS.items()}
     notes: list[Note] = []
     runs: dict[str, Equilibrium] = {}
@@ -85,7 +86,7 @@ def estimate_reference_points(
     points = biomass_points(stock, settings, free_breakpoint) | given_f_points(settings)
 
     if settings.fits_recruitment:
-        resampling, drawing, counting = np.random.default_rng(seed).spawn(3)
+        resampling, drawing, counting = _streams(seed)
         fits, curves = fit_recruitment(pairs, fitting, points["blim"].value, resampling)
         tables["fits"] = _fits_table(fits, curves, int(pairs["used"].sum()))
         tables["recruitment_curves"] = _curves_table(fits, curves, stock.ssb.max(), resampling)
@@ -93,8 +94,12 @@ def estimate_reference_points(
     if eqsim:
         rho = autocorrelation(curves, pairs, eqsim)
         simulation = draw_simulation(stock, eqsim, curves, rho, lag, drawing)
+        simulations = dict.fromkeys(RUNS, simulation)
+        if not settings.follows_annex:
+            blim = points["blim"].value
+            simulations["no_error"] = _flim_simulation(stock, pairs, eqsim, blim, lag, seed)
         counts = replicate_counts(eqsim.replicates, counting)
-        runs, tables["equilibrium"] = _simulate(simulation, eqsim, points, counts, progress)
+        runs, tables["equilibrium"] = _simulate(simulations, eqsim, points, counts, progress)
         points |= simulated_f_points(runs, settings, eqsim)
         notes += checks.check_grid(points, eqsim.f_step)
         details |= {
@@ -105,6 +110,8 @@ def estimate_reference_points(
             "equilibrium_years": EQUILIBRIUM_YEARS,
         }
     notes += checks.check_points(points, stock, settings)
+    notes += checks.check_bloss(stock, settings)
+    notes += checks.check_conventions(points, settings)
     table = points_table(points, runs, stock.biomass_unit)
     return ReferencePointResults(table, details, notes, **tables)
 
@@ -130,8 +137,25 @@ def autocorrelation(curves: sr.Curves, pairs: pd.DataFrame, eqsim: EqSim) -> np.
     return np.full(len(curves.a), eqsim.autocorrelation)
 
 
+def _streams(seed: int) -> list[np.random.Generator]:
+    """For resampling the pairs, drawing the years, and resampling the replicates."""
+    return np.random.default_rng(seed).spawn(3)
+
+
+def _flim_simulation(
+    stock: AssessedStock, pairs: pd.DataFrame, eqsim: EqSim, blim: float, lag: int, seed: int
+) -> Simulation:
+    """On a segmented regression with its breakpoint at Blim, and the other runs' random numbers."""
+    resampling, drawing, _ = _streams(seed)
+    at_blim = eqsim.model_copy(update={"curves": ["segmented"], "breakpoint": "blim"})
+    curves = fit_recruitment(pairs, at_blim, blim, resampling)[1]
+    return draw_simulation(
+        stock, eqsim, curves, autocorrelation(curves, pairs, eqsim), lag, drawing
+    )
+
+
 def _simulate(
-    simulation: Simulation,
+    simulations: dict[str, Simulation],
     eqsim: EqSim,
     points: dict[str, Point],
     counts: np.ndarray,
@@ -144,7 +168,9 @@ def _simulate(
 
     def scan(run: str, f_values: np.ndarray) -> Iterator[dict[str, np.ndarray]]:
         advice_error, has_rule = RUNS[run]
-        projections = project(simulation, f_values, advice_error, trigger if has_rule else None)
+        projections = project(
+            simulations[run], f_values, advice_error, trigger if has_rule else None
+        )
         for done, kept in enumerate(projections, start=1):
             if done % every == 0 or done == len(f_values):
                 reached = f"{done} of {len(f_values)} values of F"

@@ -2,21 +2,23 @@
 
     Bpa = Blim exp(1.645 sigma_ssb)        MSY Btrigger = Bpa
     Flim = the F with P(SSB ≤ Blim) = 50%, without advice error or Btrigger
-    Fpa = Flim exp(−1.645 sigma_f)
     Fmsy and its range: with advice error, without Btrigger
     Fp05 = the F with P(SSB ≤ Blim) = 5%, with advice error and Btrigger. It caps Fmsy and the
         upper end of the range.
 
-These are the definitions of the ICES stock annex for North Sea saithe, section G.
+Under ICES's present guidelines Fpa = Fp05, Flim's run has a segmented regression with its
+breakpoint at Blim, and the F points are rounded. In the stock annex for North Sea saithe (2016,
+section G), Fpa = Flim exp(−1.645 sigma_f).
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from stockwright.results.assessed_stock import AssessedStock
+from stockwright.results.ices_rounding import ices_rounded
 from stockwright.stages.reference_points.equilibrium import RESAMPLES, Equilibrium
 from stockwright.stages.reference_points.settings import EqSim, ReferencePoints
 
@@ -37,6 +39,8 @@ class Point:
     is_f: bool = True
     run: str | None = None
     """The run whose yield and SSB at this F are reported."""
+    unrounded: float = np.nan
+    """What the value was, if it has been rounded."""
 
     @property
     def value(self) -> float:
@@ -77,7 +81,7 @@ def given_f_points(settings: ReferencePoints) -> dict[str, Point]:
     """The F points that need no simulation."""
     names = ("flim", "fpa", "fmsy", "fmsy_lower", "fmsy_upper")
     points = {name: point for name in names if (point := _given(settings, name))}
-    if "flim" in points and settings.fpa is None:
+    if "flim" in points and settings.fpa is None and settings.follows_annex:
         points["fpa"] = _fpa(points["flim"], settings)
     return points
 
@@ -90,7 +94,8 @@ def simulated_f_points(
     plain = runs["without_btrigger"]
     fp50 = Point(
         runs["no_error"].f_at_risk(0.5),
-        "The F with a 50% probability of SSB below Blim, without advice error",
+        "The F with a 50% probability of SSB below Blim, without advice error"
+        + ("" if settings.follows_annex else ", on a segmented regression with its break at Blim"),
         run="no_error",
     )
     fp05 = Point(
@@ -99,7 +104,7 @@ def simulated_f_points(
         run="with_btrigger",
     )
     flim = given.get("flim", fp50)
-    if settings.fpa == "fp05":
+    if settings.fpa_is_fp05:
         fpa = Point(fp05.values, "Fp05", run=fp05.run)
     else:
         fpa = given.get("fpa") or _fpa(flim, settings)
@@ -119,6 +124,8 @@ def simulated_f_points(
         is_f=False,
     )
     points["ssb_msy"] = Point(plain.ssb_at(best.values), "The median SSB at MSY", is_f=False)
+    if not settings.follows_annex:
+        points |= {name: _rounded(points[name]) for name in HEADLINE if name.startswith("f")}
     return points | given
 
 
@@ -142,9 +149,18 @@ def points_table(
                 "run": run,
                 "median_yield": runs[run].yield_at(at)[0] if run else np.nan,
                 "median_ssb": runs[run].ssb_at(at)[0] if run else np.nan,
+                "unrounded": point.unrounded,
             }
         )
     return pd.DataFrame(rows)
+
+
+def _rounded(point: Point) -> Point:
+    """The resamples stay as they are, so the Monte Carlo error is that of the unrounded value."""
+    if not np.isfinite(point.value):
+        return point
+    values = np.r_[float(ices_rounded(point.value)), point.values[1:]]
+    return replace(point, values=values, unrounded=point.value)
 
 
 def _given(settings: ReferencePoints, name: str) -> Point | None:

@@ -35,6 +35,7 @@ def content(results: Results, offers: Offers) -> Content:
         "fit": results.json("assessment/fit.json"),
         "sources": points["source"].to_dict(),
         "given": given,
+        "conventions": point_tables.conventions_sentence(results),
         "with_subscripts": with_subscripts,
         "points": point_tables.points_table(points),
         "status": point_tables.status_table(status),
@@ -44,10 +45,7 @@ def content(results: Results, offers: Offers) -> Content:
         "fits": _fits_table(fits),
         "runs": _runs_table(points) if settings.simulation else None,
     }
-    quotes = {
-        str(name): (significant if point.unit == "per year" else amount)(point.value)
-        for name, point in points.iterrows()
-    }
+    quotes = {str(name): point_tables.point_number(point) for name, point in points.iterrows()}
     return Content("Reference points", values, quotes)
 
 

@@ -98,6 +98,11 @@ class ReferencePoints(Section):
     Biomass is in the assessment's unit, usually tonnes, and F is the mean over its Fbar ages.
     """
 
+    conventions: Literal["ices_2022", "annex_2016"] | None = None
+    """`ices_2022`, ICES's present guidelines: Fpa is Fp05, Flim comes from a segmented regression
+    with its breakpoint at Blim, and F points are rounded before they are used. `annex_2016`, the
+    saithe stock annex: Fpa follows from Flim, which has Fmsy's curves, and nothing is rounded.
+    Without this key `annex_2016` holds, with a warning."""
     blim: (
         Annotated[
             Positive | Literal["bloss", "breakpoint"],
@@ -116,7 +121,7 @@ class ReferencePoints(Section):
     fpa: (
         Annotated[FishingMortality | Literal["fp05"], _expects("an F up to 10, or `fp05`")] | None
     ) = None
-    """An F, or `fp05`. The default is Flim × exp(−1.645 `sigma_f`)."""
+    """An F, or `fp05`. The default is Fp05, or under `annex_2016` Flim × exp(−1.645 `sigma_f`)."""
     fmsy: FishingMortality | None = None
     """The default comes from EqSim. Giving it turns EqSim off, unless `eqsim` is given too."""
     fmsy_lower: FishingMortality | None = None
@@ -126,7 +131,7 @@ class ReferencePoints(Section):
     sigma_ssb: Sigma = 0.2
     """The standard deviation of log SSB in the last year, for Bpa."""
     sigma_f: Sigma = 0.2
-    """The standard deviation of log F in the last year, for Fpa."""
+    """The standard deviation of log F in the last year, for Fpa under `annex_2016`."""
     source: str | None = None
     """Where the given values come from, such as `ICES (2016)`. Documents quote it."""
     eqsim: EqSim | None = None
@@ -136,6 +141,14 @@ class ReferencePoints(Section):
     def simulation(self) -> EqSim | None:
         """The settings that EqSim runs with, or None if it does not run."""
         return self.eqsim or (EqSim() if self.fmsy is None else None)
+
+    @property
+    def follows_annex(self) -> bool:
+        return self.conventions != "ices_2022"
+
+    @property
+    def fpa_is_fp05(self) -> bool:
+        return self.fpa == "fp05" or (self.fpa is None and not self.follows_annex)
 
     @property
     def fits_recruitment(self) -> bool:
@@ -151,6 +164,13 @@ class ReferencePoints(Section):
         simulation = self.simulation
         if self.fpa == "fp05" and simulation is None:
             raise ValueError("`fpa: fp05` needs the simulation: add `eqsim: {}`")
+        if (
+            not self.follows_annex
+            and self.sigma_f != ReferencePoints.model_fields["sigma_f"].default
+        ):
+            raise ValueError(
+                "`sigma_f` has no use under `conventions: ices_2022`, where Fpa is Fp05"
+            )
         if self.blim == "breakpoint" and simulation and simulation.breakpoint != "free":
             raise ValueError("`blim: breakpoint` needs `eqsim.breakpoint: free`")
         return self
