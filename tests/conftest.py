@@ -109,7 +109,7 @@ class ScratchProject:
         if (REPOSITORY / "resources" / name).is_dir():
             shutil.copytree(REPOSITORY / "resources" / name, self.folder / "resources" / name)
 
-    def run(self, *command, check=True, within=()):
+    def run(self, *command, check=True, within=(), **options):
         """Run `python -m` with these arguments. All that it prints is in `.stdout`."""
         done = subprocess.run(
             list(map(str, (*within, self.python, "-m", *command))),
@@ -119,6 +119,7 @@ class ScratchProject:
             stderr=subprocess.STDOUT,
             text=True,
             check=False,
+            **options,
         )
         assert not check or done.returncode == 0, done.stdout[-6000:]
         return done

@@ -1,4 +1,6 @@
 from stockwright.plan.documents import DocumentFlow
+from stockwright.plan.products import _Products
+from stockwright.plan.upkeep import _Upkeep
 
 REPORTS = WORKFLOW_FOLDER.parent / "reports"
 
@@ -7,6 +9,10 @@ try:
 except StockwrightError as error:
     raise SystemExit(str(error)) from None
 document_targets = documents.targets
+products = _Products(documents)
+
+if workflow.is_main_process:
+    flow._prepare = _Upkeep(products, workflow).prepare
 
 
 report: str(REPORTS / "workflow.rst")
@@ -15,6 +21,7 @@ report: str(REPORTS / "workflow.rst")
 rule draw_figures:
     input:
         documents.figure_inputs,
+        outdated=documents._outdated("results/{stock}/figures/{section}"),
     output:
         figures=report(
             directory("results/{stock}/figures/{section}"),
@@ -23,6 +30,7 @@ rule draw_figures:
             subcategory="Figures",
             labels={"section": "{section}", "figure": "{figure}"},
         ),
+        receipt="results/{stock}/receipts/figures-{section}.json",
     log:
         "logs/{stock}/figures/{section}.log",
     wildcard_constraints:
@@ -34,8 +42,8 @@ rule draw_figures:
         mem_mb=scaled(800, per_input_mb=10),
         runtime=scaled(10),
     params:
-        results=documents.figure_results,
-        code=documents.figure_code,
+        results=_untracked(documents.figure_results),
+        recipe=products.parameter("draw_figures"),
     script:
         "../scripts/draw_figures.py"
 
@@ -45,12 +53,14 @@ rule assemble_document:
         results=documents.result_inputs,
         figures=documents.figure_folders,
         prose=documents.prose_inputs,
+        outdated=documents._outdated("results/{stock}/{kind}/{kind}.qmd"),
     output:
         source="results/{stock}/{kind}/{kind}.qmd",
         figures=directory("results/{stock}/{kind}/figures"),
         style=directory("results/{stock}/{kind}/style"),
         references="results/{stock}/{kind}/references.bib",
         contents="results/{stock}/{kind}/contents.json",
+        receipt="results/{stock}/receipts/{kind}.qmd.json",
     log:
         "logs/{stock}/documents/{kind}.log",
     wildcard_constraints:
@@ -62,11 +72,11 @@ rule assemble_document:
         mem_mb=scaled(600, per_input_mb=5),
         runtime=scaled(10),
     params:
-        results=documents.results,
-        stock=documents.stock,
-        prose_folder=documents.prose_folder,
-        seed=flow.project.seed,
-        code=documents.document_code,
+        results=_untracked(documents.results),
+        stock=_untracked(documents.stock),
+        prose_folder=_untracked(documents.prose_folder),
+        seed=_untracked(lambda wildcards: flow.project.seed),
+        recipe=products.parameter("assemble_document"),
     script:
         "../scripts/assemble_document.py"
 
@@ -77,6 +87,7 @@ rule render_document:
         figures="results/{stock}/{kind}/figures",
         style="results/{stock}/{kind}/style",
         references="results/{stock}/{kind}/references.bib",
+        outdated=documents._outdated("results/{stock}/{kind}.{format}"),
     output:
         document=report(
             "results/{stock}/{kind}.{format}",
@@ -84,6 +95,7 @@ rule render_document:
             subcategory="Documents",
             labels={"file": "{kind}.{format}"},
         ),
+        receipt="results/{stock}/receipts/{kind}.{format}.json",
     log:
         "logs/{stock}/documents/{kind}.{format}.log",
     wildcard_constraints:
@@ -96,8 +108,8 @@ rule render_document:
         mem_mb=scaled(1500),
         runtime=scaled(10),
     params:
-        renderer=documents.renderer,
-        code=flow.code("render_document"),
+        renderer=_untracked(documents.renderer),
+        recipe=products.parameter("render_document"),
     script:
         "../scripts/render_document.py"
 
@@ -105,6 +117,7 @@ rule render_document:
 rule write_workbook:
     input:
         documents.result_inputs,
+        outdated=documents._outdated("results/{stock}/tables.xlsx"),
     output:
         workbook=report(
             "results/{stock}/tables.xlsx",
@@ -112,6 +125,7 @@ rule write_workbook:
             subcategory="Documents",
             labels={"file": "tables.xlsx"},
         ),
+        receipt="results/{stock}/receipts/tables.xlsx.json",
     log:
         "logs/{stock}/documents/workbook.log",
     conda:
@@ -121,9 +135,9 @@ rule write_workbook:
         mem_mb=scaled(600, per_input_mb=10),
         runtime=scaled(10),
     params:
-        results=documents.results,
-        heading=documents.heading,
-        code=flow.code("write_workbook"),
+        results=_untracked(documents.results),
+        heading=_untracked(documents.heading),
+        recipe=products.parameter("write_workbook"),
     script:
         "../scripts/write_workbook.py"
 
@@ -131,8 +145,10 @@ rule write_workbook:
 rule write_index_page:
     input:
         documents.index_inputs,
+        outdated=documents._outdated("results/index.html"),
     output:
         page="results/index.html",
+        receipt="results/index.receipt.json",
     log:
         "logs/index.log",
     conda:
@@ -142,8 +158,8 @@ rule write_index_page:
         mem_mb=scaled(600),
         runtime=scaled(10),
     params:
-        files=documents.index_files,
-        code=documents.index_code,
+        files=_untracked(documents.index_files),
+        recipe=products.parameter("write_index_page"),
     script:
         "../scripts/write_index_page.py"
 
@@ -151,8 +167,10 @@ rule write_index_page:
 rule write_standard_graphs:
     input:
         documents.result_inputs,
+        outdated=documents._outdated("results/{stock}/standard_graphs.xml"),
     output:
         xml="results/{stock}/standard_graphs.xml",
+        receipt="results/{stock}/receipts/standard_graphs.xml.json",
     log:
         "logs/{stock}/documents/standard_graphs.log",
     conda:
@@ -162,8 +180,8 @@ rule write_standard_graphs:
         mem_mb=scaled(600),
         runtime=scaled(10),
     params:
-        results=documents.results,
-        stock=documents.stock,
-        code=flow.code("write_standard_graphs"),
+        results=_untracked(documents.results),
+        stock=_untracked(documents.stock),
+        recipe=products.parameter("write_standard_graphs"),
     script:
         "../scripts/write_standard_graphs.py"

@@ -3,7 +3,8 @@
 
 rule download_file:
     output:
-        file="downloads/{sha256}/{file}",
+        # Or Snakemake would delete a sound copy before any rerun, even where there is no network.
+        file=update("downloads/{sha256}/{file}"),
     log:
         "logs/downloads/{sha256}/{file}.log",
     wildcard_constraints:
@@ -17,6 +18,6 @@ rule download_file:
         mem_mb=300,
         runtime=30,
     params:
-        url=flow.download,
+        url=_untracked(flow.download),
     script:
         "../scripts/download_file.py"

@@ -2,7 +2,7 @@
 from pathlib import Path
 
 from stockwright.errors import StockwrightError
-from stockwright.plan.flow import Flow
+from stockwright.plan.flow import Flow, _untracked
 from stockwright.plan.resources import scaled
 from stockwright.plan.recovery import start_run
 

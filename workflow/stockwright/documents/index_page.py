@@ -1,6 +1,8 @@
 """results/index.html: every stock, its state in a few sentences, and links to its files."""
 
+import json
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +12,10 @@ from urllib.parse import quote
 from stockwright.config.documents import KIND_NAMES
 from stockwright.documents.rendering import render
 from stockwright.documents.templates import environment, tidy
+from stockwright.locations import ROOT
+from stockwright.plan.failures import _FAILED
+from stockwright.plan.products import _INDEX, _INDEX_PAGE
+from stockwright.plan.receipts import _checksums, _Receipt
 from stockwright.presentation.text.markdown import Markdown
 from stockwright.results.storage import read_json
 
@@ -23,14 +29,16 @@ def write_index_page(files: dict[str, list[str]], reports: Path, page: Path) -> 
     Stocks that only an earlier run made are linked too, and said to be so.
     """
     root = page.parent
-    earlier = sorted(
-        {each.parent.parent.name for each in root.glob("*/*/contents.json")} - {*files}
-    )
+    earlier = {each.parent.parent.name for each in root.glob("*/*/contents.json")}
+    earlier |= {each.parent.name for each in root.glob(f"*/{_FAILED}")}
     stocks = [
         *(_entry(root / stock, names, False) for stock, names in files.items()),
-        *(_entry(root / s, [file.name for file in (root / s).iterdir()], True) for s in earlier),
+        *(
+            _entry(root / stock, [file.name for file in (root / stock).iterdir()], True)
+            for stock in sorted(earlier - {*files})
+        ),
     ]
-    text = environment(reports).get_template("index.qmd").render(stocks=list(filter(None, stocks)))
+    text = environment(reports).get_template("index.qmd").render(stocks=stocks)
     with tempfile.TemporaryDirectory(prefix="stockwright-") as folder:
         (Path(folder) / "style").mkdir()
         for file in (reports / "style").iterdir():
@@ -40,15 +48,19 @@ def write_index_page(files: dict[str, list[str]], reports: Path, page: Path) -> 
         render(source, page, "embedded")
 
 
-def _entry(folder: Path, names: list[str], earlier: bool) -> dict[str, Any] | None:
-    kinds = [kind for kind in KIND_NAMES if any(name.startswith(f"{kind}.") for name in names)]
-    if not kinds or not (folder / kinds[0] / "contents.json").is_file():
-        return None
-    contents = read_json(folder / kinds[0] / "contents.json")
-    return contents | {
+def _entry(folder: Path, names: list[str], earlier: bool) -> dict[str, Any]:
+    """Of a failure it gives the logs alone, since a message may quote restricted data."""
+    names = [name for name in names if (folder / name).is_file()]
+    kinds = (kind for kind in KIND_NAMES if any(f"{kind}.{each}" in names for each in _FORMATS))
+    sources = (folder / kind / "contents.json" for kind in kinds)
+    contents = next((read_json(source) for source in sources if source.is_file()), None)
+    blank = {"title": folder.name, "simulated": False, "failed": 0, "warnings": 0}
+    return (contents or blank) | {
         "name": folder.name,
         "earlier": earlier,
-        "summary": [Markdown(paragraph) for paragraph in contents["summary"]],
+        "has_documents": contents is not None,
+        "logs": read_json(folder / _FAILED)["logs"] if (folder / _FAILED).is_file() else [],
+        "summary": [Markdown(paragraph) for paragraph in (contents or {}).get("summary", [])],
         "links": list(_links(folder.name, names)),
     }
 
@@ -62,3 +74,9 @@ def _links(stock: str, names: list[str]) -> Iterator[tuple[str, Markdown]]:
     for name, text in (documents | _EXPORTS).items():
         if name in names:
             yield text, Markdown(quote(f"{stock}/{name}"))
+
+
+if __name__ == "__main__":
+    # At the end of a run that did not reach the page's own job. An empty recipe matches no plan.
+    write_index_page(json.load(sys.stdin), ROOT / "reports", Path(_INDEX_PAGE))
+    _Receipt({}, {}, _checksums([_INDEX_PAGE])).write(Path(_INDEX.receipt))

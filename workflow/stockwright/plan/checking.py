@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from stockwright.config.files import Download
 from stockwright.config.step import Step
 from stockwright.errors import InputError, StockwrightError
-from stockwright.inputs.files.downloads import fetch
+from stockwright.inputs.files.downloads import _fetch_unless_kept
 from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock import Stock
 from stockwright.plan.stock_plan import STOCK_FOLDER, load_stock
@@ -46,8 +46,8 @@ def _check_step(step: Step, reported: str) -> list[Finding]:
         try:
             spec.paths()
             for file in spec.files:
-                if isinstance(file, Download) and not file.path.is_file():
-                    fetch(file.url, file.sha256, file.path)
+                if isinstance(file, Download):
+                    _fetch_unless_kept(file.url, file.sha256, file.path)
         except (InputError, OSError) as error:
             absent.append(str(error))
     if absent or step.check is None:

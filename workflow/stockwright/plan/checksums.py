@@ -1,7 +1,7 @@
-"""Checksums of input files, remembered so that a large file is read once.
+"""Checksums of inputs and results, remembered so that a large file is read once.
 
 Snakemake goes by file times, and so misses an input that is replaced by an older file, as when a
-zip is unpacked. A step's parameters therefore hold the checksums of its inputs.
+zip is unpacked. A step's record therefore holds the checksums of its inputs.
 """
 
 import hashlib
@@ -18,13 +18,21 @@ _WORTH_REMEMBERING_BYTES = 2_000_000
 def input_checksum(path: Path) -> str:
     status = path.stat()
     # No program can set the change time, so it tells of any rewrite.
-    return _checksum(path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    stamps = status.st_mtime_ns, status.st_ctime_ns, status.st_dev, status.st_ino
+    return _checksum(path, status.st_size, *stamps)
+
+
+def _checksum_if_there(path: str | Path) -> str | None:
+    try:
+        return input_checksum(Path(path))
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        return None
 
 
 @cache
 def _checksum(path: Path, size: int, *times: int) -> str:
     if size < _WORTH_REMEMBERING_BYTES:
-        return checksum(path)
+        return hashlib.sha256(path.read_bytes()).hexdigest()
     note = REMEMBERED / hashlib.sha256(repr((path, size, times)).encode()).hexdigest()
     if note.is_file() and len(sha256 := note.read_text()) == 64:
         return sha256

@@ -7,7 +7,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -167,8 +167,22 @@ class DocumentFlow:
         own = (folder for folder in plan.steps if section_of(folder) in read)
         return sorted({each for folder in own for each in plan.upstream(folder)})
 
-    def _results(self, stock: str, folders: Iterable[str]) -> dict[str, Any]:
-        """What stockwright.results.Results.planned reads, in the order of the stock file."""
+    def _outdated(self, output: str) -> Callable[[Wildcards], list[str]]:
+        """An input of each of these rules, given its first output. See plan/upkeep.py."""
+
+        def inputs(wildcards: Wildcards) -> list[str]:
+            names = dict(wildcards.items())
+            return self.flow._prepare(names.get("stock"), output.format(**names))
+
+        return inputs
+
+    def _other_stocks(self) -> list[str]:
+        """Those outside this run that the index page may show."""
+        found = {path.parent.name for path in Path("results").glob("*/receipts")}
+        return sorted(found - set(self.flow.project.stocks))
+
+    def _in_order(self, stock: str, folders: Iterable[str]) -> list[str]:
+        """The order of the stock file."""
         plan = self.flow.plan(stock)
         order = [*sections(plan), "variants"]
 
@@ -178,13 +192,18 @@ class DocumentFlow:
             names = list(entries) if isinstance(entries, dict) else []
             return order.index(section), names.index(name) if name in names else -1, folder
 
+        return sorted(folders, key=place)
+
+    def _results(self, stock: str, folders: Iterable[str]) -> dict[str, Any]:
+        """What stockwright.results.Results.planned reads."""
+        plan = self.flow.plan(stock)
         steps = {
             folder: {
                 "path": folder_of(plan.result(f"{folder}/{RECORD}")),
-                "files": [Path(path).name for path in self.flow.results(stock, [folder])],
+                "files": self.flow._outputs(plan.locate(folder)[1]),
                 "restricted": plan.is_restricted(folder),
                 "private": plan.step(folder).private,
             }
-            for folder in sorted(folders, key=place)
+            for folder in self._in_order(stock, folders)
         }
         return {"stock": stock, "steps": steps}

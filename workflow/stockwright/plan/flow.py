@@ -3,9 +3,10 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from stockwright.config.files import Download
 from stockwright.config.project import Project
@@ -18,6 +19,16 @@ from stockwright.plan.stock_plan import StockPlan, load_stock
 
 PROJECT_FILE = Path("config/config.yaml")
 Wildcards = Any
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Writer:
+    """A rule that writes a step's record."""
+
+    folder: re.Pattern[str]
+    outputs: list[str]
+    code: Callable[[Wildcards], str] | None
 
 
 class Flow:
@@ -29,7 +40,10 @@ class Flow:
         self.scripts = scripts
         self.substitutes: dict[str, str] = {}
         """Files to read in place of results that cannot be computed here."""
+        self._prepare: Callable[..., list[str]] = lambda stock, output=None: []
+        """`_Upkeep.prepare`, in the process that plans the run."""
         self._rules = rules
+        self._writer_of: dict[str, _Writer | None] = {}
         self._addresses: dict[str, str] = {}
         self.plans: dict[str, StockPlan] = {}
         problems = []
@@ -62,15 +76,13 @@ class Flow:
 
         def inputs(wildcards: Wildcards) -> dict[str, str | list[str]]:
             step, plan = self.step(pattern, wildcards), self.plan(wildcards.stock)
-
-            def result(path: str) -> str:
-                return self.substitutes.get(plan.result(path), plan.result(path))
-
+            result = partial(self._result, plan)
             named = {
                 name: result(need) if isinstance(need, str) else [result(each) for each in need]
                 for name, need in step.needs.items()
             }
-            return {**named, "files": list(input_files(step))}
+            outdated = self._prepare(plan.name, f"results/{plan.name}/{step.folder}/{RECORD}")
+            return {**named, "files": list(input_files(step)), "outdated": outdated}
 
         return inputs
 
@@ -79,26 +91,24 @@ class Flow:
 
         def settings(wildcards: Wildcards) -> str:
             step = self.step(pattern, wildcards)
-            files = input_files(step)
-            # A download has its checksum in its settings, and may not be there yet.
-            fetched = {str(download.path) for download in _downloads(step)}
-            local = [path for path in files if path not in fetched]
+            inputs = _input_records(step)
             return json.dumps(
                 {
                     "folder": step.folder,
                     "settings": json.loads(step.settings_json),
                     "seed": self.project.seed if step.random else None,
-                    "files": files,
-                    "checksums": [input_checksum(Path(path)) for path in local],
+                    "files": {each["path"]: each["access"] for each in inputs},
+                    "checksums": [each["sha256"] for each in inputs],
                 },
                 ensure_ascii=False,
             )
 
-        return settings
+        return _untracked(settings)
 
     def code(self, script: str) -> Callable[[Wildcards], str]:
         """The digest of scripts/<script>.py and of what it imports."""
-        return lambda wildcards: code_digest(self.scripts / f"{script}.py")
+        digest = cache(lambda: code_digest(self.scripts / f"{script}.py"))
+        return _untracked(lambda wildcards: digest())
 
     def results(self, stock: str, folders: Iterable[str] | None = None) -> list[str]:
         """Every file that these steps of a stock write, or that all of its steps do."""
@@ -121,10 +131,9 @@ class Flow:
         ]
 
     def targets(self, wildcards: Wildcards) -> list[str]:
-        """Every step's record, and any result that has gone missing."""
-        runs = ((stock, self.plan(stock).folders()) for stock in self.project.stocks)
-        paths = (path for run in runs for path in self.results(*run))
-        return [path for path in paths if path.endswith(RECORD) or not Path(path).exists()]
+        """Every step's record. It stands for the step, since it goes if a result is missing."""
+        plans = map(self.plan, self.project.stocks)
+        return [plan.result(f"{folder}/{RECORD}") for plan in plans for folder in plan.folders()]
 
     def download(self, wildcards: Wildcards) -> str:
         """The address of the file with this checksum."""
@@ -136,20 +145,40 @@ class Flow:
             raise InputError(f"No stock file names a download with checksum {wildcards.sha256}.")
         return self._addresses[wildcards.sha256]
 
+    def _result(self, plan: StockPlan, path: str) -> str:
+        result = plan.result(path)
+        return self.substitutes.get(result, result)
+
     def _outputs(self, folder: str) -> list[str]:
-        return next(names for pattern, names in self._writers if pattern.fullmatch(folder))
+        if (writer := self._writer(folder)) is None:
+            raise InputError(f"No rule makes {folder}. Under `module`, use every rule.")
+        return writer.outputs
+
+    def _writer(self, folder: str) -> _Writer | None:
+        if folder not in self._writer_of:
+            matching = (each for each in self._writers if each.folder.fullmatch(folder))
+            self._writer_of[folder] = next(matching, None)
+        return self._writer_of[folder]
 
     @cached_property
-    def _writers(self) -> list[tuple[re.Pattern[str], list[str]]]:
-        """The folder pattern and the file names of each rule that writes a step's record."""
+    def _writers(self) -> list[_Writer]:
         writers = []
         for rule in self._rules:
-            outputs = [Path(str(output)) for output in rule.output]
-            for record in (output for output in outputs if output.name == RECORD):
-                pattern = re.sub(r"\{(?:[^{}]|\{[^{}]*\})*\}", "[^/]+", record.parent.as_posix())
-                folder = pattern.removeprefix("results/[^/]+/")
-                writers.append((re.compile(folder), [output.name for output in outputs]))
-        return sorted(writers, key=lambda writer: writer[0].pattern.count("[^/]+"))
+            outputs = [str(output).rpartition("/") for output in rule.output]
+            for place in (place for place, _, name in outputs if name == RECORD):
+                pattern = re.sub(r"\{(?:[^{}]|\{[^{}]*\})*\}", "[^/]+", place)
+                folder = re.compile(pattern.removeprefix("results/[^/]+/"))
+                writers.append(_Writer(folder, [n for *_, n in outputs], rule.params.get("code")))
+        return sorted(writers, key=lambda writer: writer.folder.pattern.count("[^/]+"))
+
+
+def _untracked(parameter: Callable[[Wildcards], T]) -> Callable[..., T]:
+    """A parameter that Snakemake does not compare with the last run's, as it may read `output`.
+
+    The results folder tells what has changed. Snakemake would import pandas to compare, and
+    print the old and the new settings, with any vessel's name, as its reason.
+    """
+    return lambda wildcards, output=None: parameter(wildcards)
 
 
 def _project(config: Mapping[str, Any]) -> Project:
@@ -160,6 +189,15 @@ def _project(config: Mapping[str, Any]) -> Project:
 
 def _downloads(step: Step) -> list[Download]:
     return [file for spec in step.file_specs for file in spec.files if isinstance(file, Download)]
+
+
+def _input_records(step: Step) -> list[dict[str, str]]:
+    """The `inputs` of a current record. A download has the stock file's checksum."""
+    fetched = {str(download.path): download.sha256 for download in _downloads(step)}
+    return [
+        {"path": path, "sha256": fetched.get(path) or input_checksum(Path(path)), "access": access}
+        for path, access in input_files(step).items()
+    ]
 
 
 def input_files(step: Step) -> dict[str, str]:

@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 from pydantic import TypeAdapter
 
-from stockwright.errors import StockwrightError
+from stockwright.config.step import RECORD
+from stockwright.errors import InputError, ModelError, StockwrightError
 from stockwright.plan.checksums import input_checksum
+from stockwright.plan.receipts import _checksums, _Receipt
 from stockwright.plan.seeds import step_seed
 from stockwright.results.notes import Note
-from stockwright.results.storage import RESULTS_FORMAT, checksum, write_json, write_table
+from stockwright.results.storage import RESULTS_FORMAT, read_json, write_json, write_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +45,7 @@ class Job:
         self._rule = rule
         self._step: dict[str, Any] = json.loads(self.params.get("step", "{}"))
         self._notes: list[Note] = []
+        self._read: dict[str, str] = {}
 
     @overload
     def setting(self, name: str, kind: type[T]) -> T: ...
@@ -88,25 +91,65 @@ class Job:
         """Show how far a long job has come, in the terminal and the log."""
         log.log(logging.INFO + 1, "%s", message)
 
-    def _needed(self) -> list[str]:
-        """The results of other steps that this one read."""
-        return [str(path) for path in self._rule.input if str(path) not in self._step["files"]]
+    def _check_inputs(self) -> None:
+        """Checksums are taken first, so an edit while the job runs leaves its result outdated."""
+        marker = self._rule.input.get("outdated") or []
+        paths = [str(path) for path in self._rule.input if path not in marker]
+        # A product has the records of its steps, which hold the checksums of these large files.
+        self._read = _checksums(p for p in paths if self._step or not p.endswith(".parquet"))
+        files = self._step.get("files", {})
+        for path, sha256 in zip(files, self._step.get("checksums", []), strict=True):
+            if self._read[Path(path).as_posix()] != sha256:
+                raise InputError(f"{path} has changed since this run was planned. Run again.")
 
-    def _write_record(self) -> None:
+    def _needed(self) -> dict[str, str]:
+        """The results of other steps that this one read, with their checksums."""
+        files = {Path(path).as_posix() for path in self._step["files"]}
+        return {path: sha256 for path, sha256 in self._read.items() if path not in files}
+
+    @property
+    def _variant(self) -> str:
+        """The variant that this step belongs to, if any."""
+        return self.wildcards.get("stock", "").partition("/variants/")[2] if self._step else ""
+
+    def _earlier_failure(self) -> str | None:
+        records = (Path(path).with_name(RECORD) for path in self._needed())
+        failures = (read_json(record).get("failure") for record in records if record.is_file())
+        return next(filter(None, failures), None)
+
+    def _write_failure(self, failure: str) -> None:
+        """Snakemake wants every output, so each is left empty, and the record says why."""
+        log.warning("The variant %s is shown as failed. The run goes on.", self._variant)
+        self._notes.clear()
+        for path in set(map(Path, self._rule.output)) - {self.output("record")}:
+            path.write_bytes(b"")
+        self._write_record(failure=failure)
+
+    def _finish(self) -> None:
+        outputs = dict(self._rule.output.items())
+        if "record" in outputs:
+            self._write_record()
+        elif receipt := outputs.get("receipt"):
+            made = _checksums(str(path) for path in self._rule.output if path != receipt)
+            _Receipt(json.loads(self.params["recipe"]), self._read, made).write(Path(receipt))
+
+    def _write_record(self, **more: str) -> None:
         loaded = [name for name in _NUMERICAL_PACKAGES if name in sys.modules]
         written = [Path(path) for path in self._rule.output if Path(path) != self.output("record")]
         record = {
             "format": RESULTS_FORMAT,
             "step": self._step["folder"],
+            **({"variant": self._variant} if self._variant else {}),
+            **more,
             "settings": self._step["settings"],
             "seed": self._step["seed"],
             "code": self.params["code"],
             "inputs": [
-                {"path": path, "sha256": input_checksum(Path(path)), "access": access}
+                {"path": path, "sha256": self._read[Path(path).as_posix()], "access": access}
                 for path, access in self._step["files"].items()
             ],
-            "needs": {path: checksum(Path(path)) for path in self._needed()},
-            "outputs": {path.name: checksum(path) for path in written},
+            "needs": self._needed(),
+            "outputs": {path.name: input_checksum(path) for path in written},
             "versions": {name: metadata.version(name) for name in ("stockwright", *loaded)},
             "notes": [asdict(note) for note in self._notes],
         }
@@ -119,9 +162,11 @@ def run(script: Callable[[Job], None]) -> None:
     job = Job(rule)
     _start_log(Path(rule.log[0]), "/".join(job.wildcards.values())[:60] or rule.rule)
     try:
-        script(job)
-        if "record" in dict(rule.output.items()):
-            job._write_record()
+        job._check_inputs()
+        if failure := _attempt(script, job):
+            job._write_failure(failure)
+        else:
+            job._finish()
     except (StockwrightError, OSError) as error:
         _fail(rule, str(error), type(error))
     except MemoryError:
@@ -131,6 +176,29 @@ def run(script: Callable[[Job], None]) -> None:
         fault = f"a fault in Stockwright ({type(error).__name__}: {error})"
         _fail(rule, f"{fault}. Please report it with {rule.log[0]}.", type(error))
     log.info("Finished %s.", rule.rule)
+
+
+def _attempt(script: Callable[[Job], None], job: Job) -> str | None:
+    """Why a variant's step cannot be computed. Any other failure is raised.
+
+    The answer is kept like a result, so it must follow from the data and the settings. A full
+    disk or a lack of memory stops a variant as it stops any job.
+    """
+    if job._variant and (failure := job._earlier_failure()):
+        return failure
+    try:
+        script(job)
+    except Exception as error:
+        numerical = isinstance(error, ArithmeticError) or type(error).__name__ == "LinAlgError"
+        passing = isinstance(error.__context__, OSError | MemoryError)
+        if not job._variant or passing or not (numerical or isinstance(error, StockwrightError)):
+            raise
+        log.warning("%s", error)
+        # The answer reaches the documents, and a complaint about an input may quote its cells.
+        unusable = "its data or settings cannot be used. Its log gives the reason."
+        reason = error if numerical or isinstance(error, ModelError) else unusable
+        return f"{job._step['folder']}: {reason}"
+    return None
 
 
 def _fail(rule: Any, message: str, kind: type[BaseException]) -> NoReturn:

@@ -8,15 +8,15 @@ is free belongs to a dead run.
 import atexit
 import os
 import socket
+from contextlib import suppress
 from pathlib import Path
 
 RUNS = Path(".snakemake/runs")
 LOCKS = Path(".snakemake/locks")
-_WRITTEN = (Path("results"), Path("downloads"))
 
 
 def start_run() -> None:
-    """Clear what killed runs left in the working directory, unless a run may still be alive."""
+    """Clear the locks that killed runs left, unless a run may still be alive."""
     try:
         import fcntl
     except ImportError:
@@ -38,11 +38,19 @@ def start_run() -> None:
             fcntl.flock(turn, fcntl.LOCK_EX)
             markers = list(RUNS.iterdir())
             if markers and all(map(is_dead, markers)):
-                partial = [path for folder in _WRITTEN for path in folder.rglob(".partial-*")]
-                for path in (*LOCKS.glob("*.lock"), *filter(Path.is_file, partial), *markers):
+                for path in (*LOCKS.glob("*.lock"), *markers):
                     path.unlink(missing_ok=True)
             own = (RUNS / f"{host}-{os.getpid()}").resolve()
             atexit.register(own.unlink, missing_ok=True)
             fcntl.flock(os.open(own, os.O_CREAT | os.O_RDWR, 0o666), fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError:
         return  # Without file locks, Snakemake's own advice to unlock still holds.
+
+
+def _is_locked(prefix: str) -> bool:
+    """Whether a run holds Snakemake's lock on a file whose path begins so."""
+    for lock in LOCKS.glob("*.lock"):
+        with suppress(FileNotFoundError):
+            if f"\n{prefix}" in "\n" + lock.read_text(errors="replace"):
+                return True
+    return False

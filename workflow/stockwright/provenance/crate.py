@@ -3,6 +3,7 @@
 import hashlib
 import json
 import mimetypes
+import re
 import shutil
 import stat
 import zipfile
@@ -27,6 +28,7 @@ MAX_UNPACKED_BYTES = 100_000_000_000
 def write_crate(path: Path, manifest: Manifest, members: Mapping[str, Path | bytes]) -> None:
     """Write the members, then the manifest with the checksums of the bytes that went in."""
     sums, sizes = {}, {}
+    _remove_abandoned(path)
     with replacing(path) as partial, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in members.items():
             digest = hashlib.sha256()
@@ -45,6 +47,13 @@ def write_crate(path: Path, manifest: Manifest, members: Mapping[str, Path | byt
         sums[MANIFEST], sizes[MANIFEST] = hashlib.sha256(text).hexdigest(), len(text)
         metadata = _crate_metadata(manifest, sums, sizes)
         archive.writestr(CRATE_METADATA, json.dumps(metadata, indent=1, ensure_ascii=False))
+
+
+def _remove_abandoned(path: Path) -> None:
+    """What a killed command had written of this archive."""
+    for partial in path.parent.glob(".partial-*"):
+        if re.fullmatch(rf"\.partial-\d+-{re.escape(path.name)}", partial.name):
+            partial.unlink(missing_ok=True)
 
 
 def unpack_crate(path: Path, folder: Path) -> Manifest:

@@ -1,7 +1,6 @@
 """Reading the step.json files of a results folder, and telling whether they are current."""
 
 import json
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,12 @@ from pydantic import BaseModel, ValidationError
 from stockwright.config.step import RECORD
 from stockwright.errors import InputError
 from stockwright.locations import SCRIPTS
+from stockwright.plan.checksums import _checksum_if_there
 from stockwright.plan.code import code_digest
-from stockwright.plan.flow import input_files
+from stockwright.plan.flow import _downloads
+from stockwright.plan.outdated import _broken_chain, _changes
 from stockwright.plan.stock_plan import StockPlan
-from stockwright.results.storage import RESULTS_FORMAT, checksum
+from stockwright.results.storage import RESULTS_FORMAT
 
 
 class RecordedInput(BaseModel):
@@ -34,6 +35,8 @@ class Record(BaseModel):
     needs: dict[str, str]
     outputs: dict[str, str]
     versions: dict[str, str]
+    failure: str | None = None
+    """Why a variant's step could not be computed. Its result files are then empty."""
 
 
 def read_record(path: Path) -> Record:
@@ -51,34 +54,32 @@ def read_record(path: Path) -> Record:
 
 def current_records(plan: StockPlan) -> dict[str, Record]:
     """The record of every step, provided that each still follows from what is on disk."""
-    sha256 = cache(lambda path: checksum(Path(path)) if Path(path).is_file() else None)
     installed = {code_digest(script) for script in SCRIPTS.glob("*.py")}
     records, stale = {}, []
     for folder in plan.folders():
-        path, step = Path(plan.result(f"{folder}/{RECORD}")), plan.step(folder)
+        path = Path(plan.result(f"{folder}/{RECORD}"))
         if not path.is_file():
             stale.append(f"{folder} has not been run")
             continue
         record = records[folder] = read_record(path)
-        recorded = {each.path: (each.sha256, each.access) for each in record.inputs}
-        now = {file: (sha256(file), access) for file, access in input_files(step).items()}
-        changed = {
-            "its settings have": record.settings != json.loads(step.settings_json),
-            "an input file has": recorded != now,
-            "a result that it reads has": any(sha256(f) != s for f, s in record.needs.items()),
-            "one of its results has": any(
-                sha256(str(path.with_name(name))) != s for name, s in record.outputs.items()
-            ),
-            "the installed code has": record.code not in installed,
-        }
-        stale += [f"{folder}: {what} changed since it ran" for what, yes in changed.items() if yes]
+        made = {path.with_name(name).as_posix(): sha for name, sha in record.outputs.items()}
+        causes = [
+            *_changes(plan.step(folder), record.model_dump()),
+            _broken_chain(record.needs, made),
+            None if record.code in installed else "the installed code has changed",
+        ]
+        stale += [f"{folder}: {cause}" for cause in causes if cause]
+        stale += [
+            f"{file.path} is missing or altered: `snakemake --cores 1 {file.path}` fetches it"
+            for file in _downloads(plan.step(folder))
+            if _checksum_if_there(file.path) != file.sha256
+        ]
     if len({record.seed for record in records.values()} - {None}) > 1:
         stale.append("its steps ran with different seeds")
     if stale:
         more = [f"and {len(stale) - 10} more"] if len(stale) > 10 else []
         raise InputError(
             "\n  ".join([f"the results of {plan.name} are not current:", *stale[:10], *more])
-            + f"\nRun `snakemake --cores 2 --config stocks={plan.name}` first. "
-            "If a result was edited by hand, add --forceall."
+            + f"\nRun `snakemake --cores 2 --config stocks={plan.name}` first."
         )
     return records

@@ -65,6 +65,11 @@ def verify_archive(
             continue
         if read_record(old / RECORD).code != read_record(new / RECORD).code:
             code_changed.append(step)
+        failures = [read_record(each / RECORD).failure for each in (old, new)]
+        if any(failures):
+            if not all(failures):
+                agreement.mismatches.append(f"{step}: it failed in only one of the two runs")
+            continue
         for file in sorted(old.iterdir()):
             if file.is_file() and file.name != RECORD:
                 compare_files(file, new / file.name, tolerance, f"{step}/{file.name}", agreement)

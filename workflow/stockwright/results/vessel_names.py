@@ -18,7 +18,9 @@ _SEARCHED = (".csv", ".json", ".qmd", ".md", ".xml", ".yaml")
 
 def restricted_vessels(files: Iterable[Path]) -> set[str]:
     """The names, in lower case, in the keys from vessel to code among these files."""
-    keys = (read_result(path, text=["name"]) for path in files if path.name == VESSEL_KEY)
+    # A failed variant leaves its key empty.
+    paths = (path for path in files if path.name == VESSEL_KEY and path.stat().st_size)
+    keys = (read_result(path, text=["name"]) for path in paths)
     return {name.casefold() for key in keys for name in key["name"].dropna()}
 
 

@@ -31,6 +31,18 @@ def fetch(url: str, sha256: str, target: Path) -> str:
     return url
 
 
+def _fetch_unless_kept(url: str, sha256: str, target: Path) -> str:
+    """A copy that is there already is checked, and refused if it has been changed."""
+    if not target.is_file():
+        return fetch(url, sha256, target)
+    if checksum(target) != sha256:
+        raise InputError(
+            f"{target} has been changed since it was downloaded: it no longer has the stock "
+            "file's checksum. The next run sets it aside and fetches the file again."
+        )
+    return str(target.parent)
+
+
 def _mirrors() -> list[Path]:
     if not (folder := os.environ.get(MIRROR)):
         return []

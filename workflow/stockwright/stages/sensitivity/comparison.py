@@ -33,8 +33,13 @@ def compare_variants(
     """`tables` holds a variant's name (empty for the base run), a headline file such as
     `cpue/greenland/index.csv`, and where that file is."""
     files: dict[str, dict[str, Path]] = {name: {} for name in (BASE, *overrides)}
+    failed: dict[str, dict[str, str]] = {name: {} for name in overrides}
     for variant, name, path in tables:
-        files[variant or BASE][str(PurePosixPath(name).parent)] = path
+        folder = str(PurePosixPath(name).parent)
+        if variant and (failure := _record(path).get("failure")):
+            failed[variant][folder] = failure
+        else:
+            files[variant or BASE][folder] = path
     headlines = {name: read_headlines(paths) for name, paths in files.items()}
     changes = {name: movements(headlines[BASE], headlines[name]) for name in overrides}
     own = {
@@ -48,16 +53,31 @@ def compare_variants(
             "variant": list(overrides),
             "overrides": [json.dumps(each, ensure_ascii=False) for each in overrides.values()],
             "recomputed": [" ".join(each) for each in own.values()],
+            "failure": [" ".join(dict.fromkeys(each.values())) for each in failed.values()],
         }
     )
     changed = _stacked(changes).rename(
         columns=lambda c: c.replace("old", "base").replace("new", "value")
     )
+    # Otherwise a result that failed would look like one that the variant has removed.
+    pairs = zip(changed["variant"], changed["result"], strict=True)
+    changed = changed.loc[[result not in failed[variant] for variant, result in pairs]]
     notes = [
+        Note("warning", f"Variant {row.variant} failed at {row.failure}")
+        for row in variants.itertuples()
+        if row.failure
+    ]
+    notes += [
         note for name in overrides for note in _notes(name, own[name], files[name], files[BASE])
     ]
     scaled = {name: on_scale_of(headlines[BASE], table) for name, table in headlines.items()}
     return Comparison(_stacked(scaled), changed, variants, notes)
+
+
+def _record(path: Path | None) -> dict[str, Any]:
+    """Of the step that wrote this file."""
+    record = path.with_name(RECORD) if path else None
+    return read_json(record) if record and record.is_file() else {}
 
 
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -72,8 +92,7 @@ def _notes(
         return [Note("warning", f"Variant {variant} changes nothing that is compared.")]
 
     def raised(path: Path | None) -> list[dict[str, str]]:
-        record = path.with_name(RECORD) if path else None
-        return read_json(record)["notes"] if record and record.is_file() else []
+        return _record(path).get("notes", [])
 
     return [
         Note(

@@ -25,14 +25,17 @@ def content(results: Results, offers: Offers) -> Content:
     largest = compared.iloc[compared["change"].abs().argmax()] if len(compared) else None
     # Results of an earlier release were not rescaled, and do not have the column.
     rescaled = changes.loc[changes["rescaled"], "result"] if "rescaled" in changes else []
+    failed = list(variants["variant"][variants["failure"].notna()] if "failure" in variants else [])
+    made = {name: [*each, *["(failed)"] * (name in failed)] for name, each in recomputed.items()}
     settings = [
-        (row.variant, _described(row.overrides), ", ".join(recomputed[row.variant]) or "nothing")
+        (row.variant, _described(row.overrides), ", ".join(made[row.variant]) or "nothing")
         for row in variants.itertuples()
     ]
     return Content(
         title="Sensitivity runs",
         values={
             "count": len(variants),
+            "failed": failed,
             "settings": Table(["Variant", "Settings changed", "Results recomputed"], settings),
             "largest": None if largest is None else largest.dropna().to_dict(),
             "rescaled": set(rescaled),
