@@ -10,9 +10,14 @@ import pandas as pd
 import pytest
 import xarray as xr
 import yaml
+from tests.workflow import agreeing_runs
+from tests.workflow.restated_demos import RESTATEMENTS
 
 from stockwright.cli.projects import bundled_stocks
+from stockwright.plan.stock import Stock
 from stockwright.provenance.runs import read_run
+from stockwright.results import Results
+from stockwright.results.headlines import movements
 
 pytestmark = pytest.mark.workflow
 DEMOS = [stock for stock in bundled_stocks() if stock.startswith("demo-")]
@@ -76,6 +81,40 @@ def test_a_review_finds_each_stages_headline_results(demos, stock, measures):
     assert measures <= set(headlines.dropna(subset="value")["measure"])
     assert not headlines.duplicated(["result", "measure", "year"]).any()
     assert (headlines["unit"] != "").all()
+
+
+@pytest.fixture(scope="module")
+def restated(new_project):
+    """The results of the demos with their inputs in other units."""
+    project = new_project()
+    for stock in DEMOS:
+        RESTATEMENTS[stock].add_to(project, stock)
+    project.snakemake("--omit-from", "draw_figures", "write_workbook", cores=2)
+    return project
+
+
+@pytest.fixture
+def both(demos, restated, stock):
+    return [Results.in_folder(project.results / stock) for project in (demos, restated)]
+
+
+@pytest.mark.parametrize("stock", DEMOS)
+def test_in_other_units_every_result_agrees(demos, restated, both, stock):
+    agreeing_runs.assert_results_agree(both, stock)
+    moved = movements(*(read_run(each.results / stock).headlines for each in (demos, restated)))
+    assert moved["largest_change"].abs().max(skipna=False) < agreeing_runs.TOLERANCE
+
+
+@pytest.mark.parametrize("stock", DEMOS)
+def test_in_other_units_every_figure_shows_the_same_values(both, stock):
+    agreeing_runs.assert_figures_agree(both, stock)
+
+
+@pytest.mark.parametrize("stock", DEMOS)
+def test_in_other_units_every_sentence_and_table_agrees(demos, restated, both, repository, stock):
+    files = (each.folder / f"config/stocks/{stock}.yaml" for each in (demos, restated))
+    stocks = [Stock.model_validate(yaml.safe_load(file.read_text("utf-8"))) for file in files]
+    agreeing_runs.assert_texts_agree(both, stocks, repository / "reports", stock)
 
 
 def unpacked(content):

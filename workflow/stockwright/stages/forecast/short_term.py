@@ -230,11 +230,14 @@ def _check_intermediate(
                 yield Note("warning" if short > 0.01 else "info", f"{message} for {year.year}.")
 
 
+def _falls_below(advice: Row, blim: float) -> bool:
+    return is_below(advice["ssb_next"], blim) and not is_below(advice["ssb"], blim)
+
+
 def _check_advice(advice: Row | None, points: Mapping[str, float]) -> Iterator[Note]:
     if advice is None and points:
         yield Note("warning", "There is no catch advice, because Fmsy could not be determined.")
-    below = [is_below(advice[ssb], points["blim"]) for ssb in ("ssb", "ssb_next")] if advice else []
-    if advice and below == [False, True]:
+    if advice and _falls_below(advice, points["blim"]):
         yield Note(
             "warning",
             f"Under the advised catch, the median SSB falls below Blim in {advice['year'] + 1}.",
