@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from stockwright.presentation.plots.overlays import overlay
 from stockwright.provenance.changes import as_text, changes
 from stockwright.provenance.runs import Run
-from stockwright.results.headlines import movements
+from stockwright.results.headlines import headline_table, movements
 from stockwright.stages.cpue.settings import Cpue
 from stockwright.stages.cpue.standardise import standardise
 
@@ -68,3 +68,10 @@ def test_dropping_the_first_years_of_the_shrimp_logbook_changes_little(repositor
     assert new["index"].iloc[-1] / old["index"].iloc[-1] > 1.5
     moved = movements(*(headlines(each["year"], each["index"]) for each in (old, new)))
     assert 0 < abs(moved["largest_change"].item()) < 0.02
+
+
+def test_a_run_without_headlines_is_compared_with_any():
+    none = headline_table({})
+    assert movements(none, none).empty
+    assert movements(none, OLD)["new_last"].tolist() == movements(OLD, none)["old_last"].tolist()
+    assert differences(none, none) == "Results: no change."

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from stockwright.errors import InputError
+from stockwright.presentation.text.index_series import SeriesSummary
 from stockwright.stages.combine.model import build_model
 from stockwright.stages.combine.settings import Combine
 from stockwright.stages.cpue.tables import fit_summary, result_tables
@@ -81,3 +82,16 @@ def test_a_combination_leaves_the_token_out_and_says_so(counts, fit):
     model, notes = build_model(tables, {"a": 1}, Combine(weights={"a": 1}))
     assert model.base_year == counts["year"].min() + 1
     assert "Left out of the combination" in notes[0].message
+
+
+def test_a_document_quotes_no_token_as_a_catch_rate(counts, fit):
+    first, last = counts["year"].min(), counts["year"].max()
+
+    def statement(empty_year):
+        hauls = counts[counts["year"] > first]
+        hauls = hauls.assign(catch=hauls["catch"].mask(hauls["year"] == empty_year, 0))
+        return SeriesSummary("x", fit(hauls, family="poisson").index, first + 1).statement
+
+    assert statement(last) == f"too low to measure in {last}, when nothing was caught"
+    assert f"in {last - 1}" in statement(None)
+    assert f"in {last - 1}" not in statement(last - 1)

@@ -46,9 +46,14 @@ class SeriesSummary:
     def statement(self) -> str:
         """`1.23 in 2012 (95% interval ...), 23% higher than in 1987 and ... in 2011`."""
         last, count, others = self.last, len(self.rows), []
+        if last.get("nothing_caught"):
+            return f"too low to measure in {self.last_year}, when nothing was caught"
         if self.last_year != self.base_year:
             others.append(f"{compared(last['index'], last['se_log_vs_base'])} in {self.base_year}")
-        if count > 1 and (before := self.rows.iloc[-2])["year"] != self.base_year:
+        before = self.rows.iloc[-2] if count > 1 else last
+        if before["year"] not in (self.last_year, self.base_year) and not before.get(
+            "nothing_caught"
+        ):
             se = IndexSeries(self.rows).errors_against(before["year"]).iloc[-1]
             others.append(f"{compared(last['index'] / before['index'], se)} in {before['year']}")
         when = (
