@@ -11,6 +11,7 @@ from stockwright.provenance.agreement import Agreement, Difference, compare_file
 from stockwright.provenance.corrections import explained_by
 from stockwright.provenance.crate import unpack_crate, write_crate
 from stockwright.provenance.records import Record
+from stockwright.results.storage import write_json
 
 ERRORS = Correction(
     name="errors",
@@ -36,9 +37,9 @@ RECORDS = {
 }
 
 
-def explained(correction, *places, unseen=(), notes=None):
+def explained(correction, *places, unseen=()):
     differences = [Difference(f"{step}/index.csv", part, step) for step, part in places]
-    return [(d.text, d.part) for d in explained_by(correction, differences, RECORDS, unseen, notes)]
+    return [(d.text, d.part) for d in explained_by(correction, differences, RECORDS, unseen)]
 
 
 def test_only_its_own_files_and_columns_are_explained_in_variants_too():
@@ -53,12 +54,46 @@ def test_a_step_that_could_not_have_had_the_fault_is_not_excused():
     assert explained(narrow, *places) == places[:1]
 
 
-def test_a_fault_that_needs_a_certain_input_or_leaves_a_note_is_excused_only_there():
-    combined = replace(ERRORS, changes={"combine/*": ("*",)})
+def test_a_fault_that_needs_a_certain_input_is_excused_only_there():
+    combined = replace(ERRORS, changes={"combine/*": ("*",)}, reads=("indices/a/*",))
     places = [("combine/of-a", "index"), ("combine/of-b", "index")]
-    assert explained(replace(combined, reads=("indices/a/*",)), *places) == places[:1]
-    notes = {"combine/of-a": "All is well.", "combine/of-b": "A term was omitted."}
-    assert explained(replace(combined, noted="omitted"), *places, notes=notes) == places[1:]
+    assert explained(combined, *places) == places[:1]
+
+
+def excuses(archived, file, part, record):
+    """The names of the listed corrections that explain a difference in this file."""
+    difference, records = Difference(file, part, ""), {file.rpartition("/")[0]: record}
+    return [c.name for c in CORRECTIONS if explained_by(c, [difference], records, (), archived)]
+
+
+@pytest.mark.parametrize(("unit", "names"), [("t", []), ("kt", ["assessed-biomass-unit"])])
+def test_an_apportionment_is_excused_only_if_its_assessment_was_not_in_tonnes(
+    tmp_path, unit, names
+):
+    write_json({"units": {"biomass": "t"}}, tmp_path / "assessment/fit.json")
+    write_json({"units": {"biomass": unit}}, tmp_path / "variants/v/assessment/fit.json")
+    reading = record("variants/v/assessment/summary.csv")
+    assert excuses(tmp_path, "variants/v/apportionment/shares.csv", "biomass", reading) == names
+    assert excuses(tmp_path, "variants/v/apportionment/shares.csv", "share", reading) == []
+
+
+@pytest.mark.parametrize(("key", "names"), [(0, []), (-1, ["absolute-index-unit"])])
+def test_an_assessment_is_excused_only_if_an_index_had_no_catchability(tmp_path, key, names):
+    fleets = [{"kind": "catch", "ages": [3, 4]}, {"kind": "biomass", "ages": [-1]}]
+    keys = [{"catchability": [-1, -1]}, {"catchability": [key, -1]}]
+    model = {"data": {"ages": [3, 4], "fleets": fleets}, "structure": {"fleets": keys}}
+    write_json(model, tmp_path / "assessment/model.json")
+    tuned = record("trawl/spring/index.csv")
+    assert excuses(tmp_path, "assessment/summary.csv", "estimate", tuned) == names
+
+
+@pytest.mark.parametrize(
+    ("note", "names"),
+    [("All is well.", []), ("The logistic part omits the term month.", ["delta-terms-kept"])],
+)
+def test_a_catch_rate_is_excused_only_if_its_notes_show_the_fault(tmp_path, note, names):
+    write_json({"notes": [{"message": note}]}, tmp_path / "cpue/a/step.json")
+    assert excuses(tmp_path, "cpue/a/index.csv", "index", record(cpue={})) == names
 
 
 def test_it_carries_on_only_from_files_that_it_did_change():

@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+ReadJson = Callable[[str], Any]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
@@ -23,8 +25,9 @@ class Correction:
     """From the settings that an archived step recorded: whether it could have had the fault."""
     reads: tuple[str, ...] = ()
     """Patterns of results. If given, only a step that read one of them could have had the fault."""
-    noted: str = ""
-    """A regular expression. If given, only a step with such a note could have had the fault."""
+    shown_by: Callable[[ReadJson], bool] = lambda read: True
+    """The same from the archived results: `read("step.json")` is the step's own file, and
+    `read("assessment/fit.json")` another step's."""
     only_blanks: bool = False
     """Whether it only empties cells. Any other new value then remains a mismatch."""
     downstream: bool = False
@@ -36,10 +39,20 @@ def _tuned_with_known_errors(settings: Mapping[str, Any]) -> bool:
     return any(each.get("standard_errors") == "known" for each in tuning.values())
 
 
-def _may_have_an_absolute_index(settings: Mapping[str, Any]) -> bool:
-    sources = settings.get("sources", {})
-    fleets = sources.get("model", {}).get("fleets", {})
-    return "model_file" in sources or any("catchability" in each for each in fleets.values())
+def _has_an_absolute_index(read: ReadJson) -> bool:
+    model = read("model.json")
+    youngest = model["data"]["ages"][0]
+    return any(
+        fleet["kind"] != "catch" and own["catchability"][max(age - youngest, 0)] < 0
+        for fleet, own in zip(model["data"]["fleets"], model["structure"]["fleets"], strict=True)
+        for age in fleet["ages"]
+    )
+
+
+def _noted(*phrases: str) -> Callable[[ReadJson], bool]:
+    return lambda read: any(
+        phrase in note["message"] for note in read("step.json")["notes"] for phrase in phrases
+    )
 
 
 _MODELLED_SERIES = ("cpue/*/index.csv", "combine/*/index.csv")
@@ -58,6 +71,7 @@ CORRECTIONS: tuple[Correction, ...] = (
             "apportionment/alternatives.csv": ("share", "lower", "upper"),
         },
         reads=("assessment/summary.csv",),
+        shown_by=lambda read: read("assessment/fit.json")["units"]["biomass"] != "t",
     ),
     Correction(
         name="common-scale",
@@ -103,7 +117,7 @@ CORRECTIONS: tuple[Correction, ...] = (
         says="A tuning series without a catchability was taken to be in the assessment's unit. "
         "It is now converted from its own.",
         changes={"assessment/*": ("*",)},
-        where=_may_have_an_absolute_index,
+        shown_by=_has_an_absolute_index,
         reads=("indices/*", "trawl/*"),
         downstream=True,
     ),
@@ -122,7 +136,7 @@ CORRECTIONS: tuple[Correction, ...] = (
         says="The logistic part of a delta model lost a whole term if the records of one of its "
         "levels were all positive or all zero. The term now stays.",
         changes={"cpue/*": ("*",)},
-        noted="The logistic part omits the term",
+        shown_by=_noted("The logistic part omits the term"),
         downstream=True,
     ),
     Correction(
@@ -131,7 +145,7 @@ CORRECTIONS: tuple[Correction, ...] = (
         says="The token index of a year in which nothing was caught was treated as measured. It is "
         "now no base year, has a wide error, and has no bearing on the other years.",
         changes={"cpue/*": ("*",)},
-        noted="To keep the index above zero|Read the index as very low",
+        shown_by=_noted("To keep the index above zero", "Read the index as very low"),
         downstream=True,
     ),
     Correction(

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping
 from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
 
 from stockwright._released.corrections import CORRECTIONS, Correction
 from stockwright.provenance.agreement import Difference
 from stockwright.provenance.records import Record
+from stockwright.results.storage import read_json
 
 
 def correction_names() -> list[str]:
@@ -25,29 +28,24 @@ def explained_by(
     differences: Iterable[Difference],
     records: Mapping[str, Record],
     changed_unseen: Iterable[str] = (),
-    notes: Mapping[str, str] | None = None,
+    archived: Path = Path(),
 ) -> list[Difference]:
     """The differences that follow from a correction, given the archived record of each step.
 
-    `changed_unseen` are the withheld files that the rerun made with another checksum, and `notes`
-    the text of each archived step's notes.
+    `changed_unseen` are the withheld files that the rerun made with another checksum, and
+    `archived` is the archive's results/<stock>.
     """
     differences = list(differences)
-    faulty = {
-        step: record
-        for step, record in records.items()
-        if re.search(correction.noted, (notes or {}).get(step, ""))
-    }
+    files = {*changed_unseen, *(each.file for each in differences)}
+    parts = {file: _parts(correction, file, records[_step(file)], archived) for file in files}
     explained = {
         each
         for each in differences
-        if any(fnmatchcase(each.part, part) for part in _parts(correction, each.file, faulty))
+        if any(fnmatchcase(each.part, part) for part in parts[each.file])
         and (each.blanked or not correction.only_blanks)
     }
     if correction.downstream:
-        changed = {each.file for each in explained}
-        changed |= {file for file in changed_unseen if _parts(correction, file, faulty)}
-        files = {*changed_unseen, *(each.file for each in differences)}
+        changed = {each.file for each in explained} | set(filter(parts.get, changed_unseen))
         reached: set[str] = set()
         while further := {f for f in files - reached if _reads(records[_step(f)]) & changed}:
             reached |= further
@@ -56,15 +54,25 @@ def explained_by(
     return [each for each in differences if each in explained]
 
 
-def _parts(correction: Correction, file: str, records: Mapping[str, Record]) -> list[str]:
+def _parts(correction: Correction, file: str, record: Record, archived: Path) -> list[str]:
     """The columns or keys of a file that the correction itself may change."""
-    if (record := records.get(_step(file))) is None:
-        return []
+
+    def read(name: str) -> Any:
+        step, _, base = name.rpartition("/")
+        # In a variant, the other step is the one that was read, which may be the variant's own.
+        others = (_step(each) for each in _reads(record) if _matches(_step(each), step))
+        return read_json(archived / (next(others, step) if step else _step(file)) / base)
+
     found = [parts for pattern, parts in correction.changes.items() if _matches(file, pattern)]
-    read = (_matches(each, pattern) for each in _reads(record) for pattern in correction.reads)
-    if found and (any(read) or not correction.reads) and correction.where(record.settings):
-        return [part for parts in found for part in parts]
-    return []
+    has_read = (_matches(each, pattern) for each in _reads(record) for pattern in correction.reads)
+    if not found or (correction.reads and not any(has_read)):
+        return []
+    try:
+        could_have_had_it = correction.where(record.settings) and correction.shown_by(read)
+    except (OSError, LookupError, TypeError, ValueError):
+        # An archive that does not show the fault gets no excuse.
+        return []
+    return [part for parts in found for part in parts] if could_have_had_it else []
 
 
 def _matches(file: str, pattern: str) -> bool:

@@ -13,7 +13,7 @@ from stockwright.provenance.crate import unpack_crate
 from stockwright.provenance.manifest import Manifest, installed_versions
 from stockwright.provenance.records import read_record
 from stockwright.provenance.rerun import Rerun, rerun
-from stockwright.results.storage import checksum, read_json
+from stockwright.results.storage import checksum
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -82,9 +82,8 @@ def verify_archive(
 
 def _corrected(manifest: Manifest, folder: Path, agreement: Agreement) -> list[Corrected]:
     results = f"results/{manifest.stock}/"
-    paths = {step: folder / ARCHIVED / results / step / RECORD for step in manifest.steps}
-    records = {step: read_record(path) for step, path in paths.items()}
-    notes = {step: str(read_json(path).get("notes")) for step, path in paths.items()}
+    archived = folder / ARCHIVED / results
+    records = {step: read_record(archived / step / RECORD) for step in manifest.steps}
     remade = {
         f"{step}/{name}": checksum(folder / results / step / name)
         for step, record in records.items()
@@ -96,7 +95,7 @@ def _corrected(manifest: Manifest, folder: Path, agreement: Agreement) -> list[C
     return [
         Corrected(each.name, each.after, each.says, [difference.text for difference in found])
         for each in corrections_since(manifest.corrections)
-        if (found := explained_by(each, agreement.differences, records, unseen, notes))
+        if (found := explained_by(each, agreement.differences, records, unseen, archived))
     ]
 
 
