@@ -9,13 +9,13 @@ trawl:
     # so there are two series: cod.Engel and cod.Campelen.
     tows:
       files: resources/demo-cod-shrimp/tows.csv
-      units: {distance: km, net_width: m}
+      units: {distance: km, net_width: m, depth: m}
     strata:
       files: resources/demo-cod-shrimp/strata.csv
       units: {stratum_area: km2}
-    catch: {files: resources/demo-cod-shrimp/catch.csv}   # positive catches; zeros are filled in
-    lengths: {files: resources/demo-cod-shrimp/lengths.csv.gz}   # subsamples, raised to the catch
-    ages: {files: resources/demo-cod-shrimp/ages.csv.gz}
+    catch: {files: resources/demo-cod-shrimp/catch.csv, units: {catch: kg}}   # zeros are filled in
+    lengths: {files: resources/demo-cod-shrimp/lengths.csv.gz, units: {length: cm}}   # subsamples
+    ages: {files: resources/demo-cod-shrimp/ages.csv.gz, units: {length: cm}}
     species: cod
     length_groups: 3
     age_key: {ages: [2, 9], length_class_cm: 3}
@@ -23,19 +23,19 @@ trawl:
   shrimp:
     tows:
       files: resources/demo-cod-shrimp/tows.csv
-      units: {distance: km, net_width: m}
+      units: {distance: km, net_width: m, depth: m}
       keep: {gear: Campelen}                              # the Engel trawl caught no shrimp
     strata:
       files: resources/demo-cod-shrimp/strata.csv
       units: {stratum_area: km2}
       keep: {subarea: [2J, 3K]}
-    catch: {files: resources/demo-cod-shrimp/catch.csv}
+    catch: {files: resources/demo-cod-shrimp/catch.csv, units: {catch: kg}}
     species: shrimp
     polygons: {files: resources/demo-cod-shrimp/strata.geojson, name: stratum}
 
 predation:
   survey: cod
-  stomachs: {files: resources/demo-cod-shrimp/stomachs.csv.gz}
+  stomachs: {files: resources/demo-cod-shrimp/stomachs.csv.gz, units: {length: cm, prey_weight: g}}
   subareas: [2J, 3K]            # the shrimp's area; the scaling uses the whole cod survey
   predator_biomass:             # on 1 January; or `assessment`, for the stock's own
     files: resources/demo-cod-shrimp/cod_assessment.csv

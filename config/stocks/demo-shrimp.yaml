@@ -2,7 +2,11 @@
 # resources/demo-shrimp/README.md says what is published and what is invented.
 title: Northern shrimp off East Greenland
 simulated: true
-documents: {species: Pandalus borealis}
+documents:
+  species: Pandalus borealis
+  acknowledged:
+    - warning: No row falls in the class south
+      reason: The Icelandic fleet fishes only north of 65°N.
 
 logbooks:
   greenland: # Restricted, as logbooks are by default: vessels get codes, thin cells are withheld.

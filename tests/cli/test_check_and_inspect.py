@@ -28,7 +28,7 @@ def test_a_sound_project_passes_and_nothing_is_written(project, run):
     project.write("hauls.csv", HAULS)
     project.add_stock("cod", "logbooks: {a: {files: hauls.csv}}")
     status, said = run("check", "-d", project.folder)
-    assert (status, said.splitlines()[0]) == (0, "cod: no problems")
+    assert (status, said.splitlines()[-2]) == (0, "cod: no problems")
     assert not project.results.exists()
 
 

@@ -197,7 +197,11 @@ def test_a_unit_in_the_header_is_not_overlooked(read):
     table = read(text, columns=columns)
     assert table.frame["catch"].tolist() == [2000]
     assert "units: {catch: t}" in table.notes[0].message
-    assert "suggests t" in read(text, columns=columns, units={"catch": "kg"}).notes[0].message
+    with pytest.raises(
+        InputError, match=r"suggests t, but the unit given is kg.*ignore_header_units"
+    ):
+        read(text, columns=columns, units={"catch": "kg"})
+    assert not read(text, columns=columns, units={"catch": "kg"}, ignore_header_units="catch").notes
     assert not read(text, columns=columns, units={"catch": "tonnes"}).notes
     assert read("vessel,catch\n,t\nA,2\n").frame["catch"][1] == 2000
 

@@ -213,7 +213,10 @@ def test_what_cannot_be_apportioned_is_an_error(run, section, message):
 
 @pytest.mark.parametrize(
     ("rows", "message"),
-    [("B,2002,1\nB,2002,2", "line 3: B has a second wpue in 2002"), ("B,2002,-9", "line 2: -9 is")],
+    [
+        ("B,2002,1\nB,2002,2", "line 3: area B, year 2002 is given twice"),
+        ("B,2002,-9", "line 2: the wpue is negative"),
+    ],
 )
 def test_a_faulty_supplied_table_is_an_error(run, tmp_path, rows, message):
     with pytest.raises(InputError, match=message):

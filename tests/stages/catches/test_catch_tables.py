@@ -111,7 +111,7 @@ def test_totals_rise_with_their_corrected_parts(official):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("year,catch\n2001,5\n2001,6\n", "line 3: this year, area and nation come twice"),
+        ("year,catch\n2001,5\n2001,6\n", "line 3: year 2001 is given twice"),
         ("year,month,catch\n2001,1,5\n2001,,5\n", "line 3: the month is empty"),
         ("year,catch\n2001,-5\n", "line 2: the catch is negative"),
         ("year,area,catch\n2001,a,5\n2001,,6\n", "line 3: the area or the nation is empty"),

@@ -60,7 +60,7 @@ def test_one_file_may_hold_several_series(shared_data):
     ("text", "message"),
     [
         ("year,index,se_log 2000,1,0.1 2000,2,0.1", "line 3: year 2000 is given twice"),
-        ("year,index,se_log 2000,1,0.1 2001,-9,0.1", r"line 3: index \(-9\) must be above zero"),
+        ("year,index,se_log 2000,1,0.1 2001,-9,0.1", "line 3: the index is negative.*missing"),
         ("year,index,se_log 2000,1,0 2001,2,0.1", "line 2: se_log.*errors_vs_base"),
         ("year,index,se_log 2000,1,-0.1", "line 2: se_log.*is negative"),
         ("year,index,cv 2000,1,25", "line 2: cv.*percentage"),

@@ -52,7 +52,7 @@ def test_9999_among_catches_of_that_size_is_kept_and_told(clean, hauls, warnings
     hauls.loc[0, "catch"] = 9999
     cleaned = clean(hauls)
     assert cleaned.rejected.empty
-    assert "missing: [9999]" in warnings(cleaned)
+    assert "missing: {catch: [9999]}" in warnings(cleaned)
 
 
 def test_zero_effort(clean, hauls, warnings):

@@ -57,7 +57,7 @@ def test_every_faulty_row_is_rejected_with_its_reason_and_line(survey):
         "2001,A,13,10,2,": "not known to be effective",
     }
     text = "\n".join(["year,area,station,catch,effort,effective", *rows])
-    with pytest.raises(InputError, match=r"setline\.max_rejected"):
+    with pytest.raises(InputError, match="more than max_rejected"):
         survey(text)
     sets, result = survey(text, max_rejected=1)
     reasons = {line: reason for line, reason in enumerate(rows.values(), start=2) if reason}
@@ -67,7 +67,7 @@ def test_every_faulty_row_is_rejected_with_its_reason_and_line(survey):
 
 
 def test_a_survey_without_a_usable_set_says_why(survey):
-    with pytest.raises(InputError, match=r"sets\.csv: no set can be used \(zero effort: 1\)"):
+    with pytest.raises(InputError, match=r"(?s)sets\.csv: no row is left.*1 zero effort"):
         survey("year,area,catch,effort\n2001,A,5,0\n")
     with pytest.raises(InputError, match="no set has an area"):
         survey("year,catch,effort\n2001,5,1\n")
@@ -85,7 +85,7 @@ def test_wrong_positions_and_duplicates_are_reported_and_their_sets_kept(survey)
     assert list(sets.frame["lat"].notna()) == [True, False, False, True]
     warnings = " ".join(note.message for note in sets.notes if note.level == "warning")
     for fault, line in {"swapped": 3, "impossible position": 4, "duplicates": 5}.items():
-        assert re.search(rf"{fault}[^/]*/\S+ line {line}\.", warnings)
+        assert re.search(rf"{fault}((?!line).)*sets\.csv, line {line}\.", warnings)
 
 
 def test_only_sets_without_an_area_take_it_from_the_polygons(survey, tmp_path):

@@ -41,7 +41,11 @@ def survey(tmp_path):
         run.settings = Trawl.model_validate(settings)
         run.read = read_survey("s", run.settings)
         found = estimate_survey(run.read, run.settings)
-        run.notes = " ".join(note.message for note in (*run.read.notes, *found.notes))
+        run.notes = " ".join(
+            note.message
+            for note in (*run.read.notes, *found.notes)
+            if "are assumed" not in note.message
+        )
         return found
 
     return run
@@ -134,17 +138,17 @@ def test_a_join_neither_multiplies_nor_loses_rows_unreported(survey):
     with pytest.raises(InputError, match=r"line 7: tow 1 names more than one tow"):
         survey(tows=TOWS + "2001,1,A,0\n", catch=catch)
     survey(catch=catch + "99,5\n")
-    assert "no such tow (1" in survey.notes
+    assert "1 no such tow" in survey.notes
     with pytest.raises(InputError, match="no such tow"):
         survey(catch="tow,catch\nx1,10\nx2,30\n4,10\n")
     survey(catch=catch + "5,20\n")
-    assert "same catch given twice" in survey.notes
+    assert "given twice, set `duplicates: drop`" in survey.notes
     with pytest.raises(InputError, match="line 4: this stratum is listed twice"):
         survey(strata=STRATA + "a,1000\n")
     survey(tows=TOWS + "2000,6,Z,1\n")
-    assert "stratum not in the strata table (1" in survey.notes
+    assert "1 stratum not in the strata table" in survey.notes
     survey(tows=TOWS + "2000,5,B,20\n")
-    assert "year and id of an earlier one" in survey.notes
+    assert "year and tow of an earlier one" in survey.notes
 
 
 def with_column(name, values, tows=TOWS):
@@ -237,10 +241,10 @@ def test_row_order_and_units_leave_the_index_unchanged(survey):
     pd.testing.assert_frame_equal(plain, changed, rtol=1e-12)
     assert survey.notes == ""
     survey(tows=pd.concat([tows, tows.head(30)]).to_csv(index=False))
-    assert "Tows that equal an earlier one: 30" in survey.notes
+    assert "duplicates of an earlier row: 30" in survey.notes
     tows.loc[tows["year"] == 2002, "catch"] *= 1000
     survey(tows=tows.to_csv(index=False))
-    assert "whether the unit of the catch changes" in survey.notes
+    assert "In 2002, catch is typically" in survey.notes
 
 
 def test_settings_that_cannot_give_a_biomass_are_refused(survey):

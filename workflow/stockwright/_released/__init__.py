@@ -18,7 +18,7 @@ _PREFIX = "stockwright."
 def _new_path(old: str) -> str | None:
     name = old.removeprefix(_PREFIX)
     top, dot, rest = name.partition(".")
-    new = PACKAGES[top] + dot + rest if top in PACKAGES else MODULES.get(name)
+    new = MODULES.get(name) or (PACKAGES[top] + dot + rest if top in PACKAGES else None)
     return _PREFIX + new if new else None
 
 

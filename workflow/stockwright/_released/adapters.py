@@ -1,6 +1,7 @@
 """Released functions whose mechanism is replaced. A module gains them when its old path is used."""
 
 from collections.abc import Iterable, Iterator
+from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +42,14 @@ def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
         "plan.stages.logbooks": {"logbook_needs": _logbook_needs},
         "trawl.records": {"listed": _listed},
     }
+    if old in ("logbooks.amounts", "logbooks.plausibility"):
+        # By name, so that importing the package does not lead to a stage.
+        screening = import_module("stockwright._released.screening")
+
+        names = (
+            ["screen_amounts"] if name == "amounts" else ["unit_mistakes", "leave_out_subtotals"]
+        )
+        own[old] = {each: getattr(screening, each) for each in names}
     return of_package.get(package, {}) | own.get(old, {})
 
 

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 from pathlib import Path
+from textwrap import indent
 
 from stockwright.config.project import Project
 from stockwright.errors import InputError
@@ -16,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-d", "--directory", type=Path, default=Path(), help="the project's folder")
     parser.add_argument("--strict", action="store_true", help="fail on a warning too")
     parser.add_argument("-v", "--verbose", action="store_true", help="also show plain remarks")
+    parser.add_argument("-q", "--quiet", action="store_true", help="leave out the tables' receipts")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -26,7 +28,15 @@ def run(arguments: argparse.Namespace) -> int:
             stocks, findings = _configured_stocks()
             _show(str(PROJECT_FILE), findings, quiet=True)
         for stock in dict.fromkeys(stocks):
-            found = [f for f in check_stock(stock) if f.level != "info" or arguments.verbose]
+            receipts: list[str] = []
+            found = check_stock(stock, None if arguments.quiet else receipts)
+            found = [each for each in found if each.level != "info" or arguments.verbose]
+            if receipts:
+                print(
+                    f"What was read for {stock}:",
+                    *(indent(text, "  ") for text in receipts),
+                    sep="\n",
+                )
             _show(stock, found)
             findings += found
     errors = sum(finding.level == "error" for finding in findings)

@@ -20,6 +20,26 @@ class Author(Section):
     """The institute and its address."""
 
 
+class Acknowledgement(Section):
+    """A warning that has been looked into."""
+
+    warning: str = Field(min_length=8, max_length=2000)
+    """Some consecutive words of the warning."""
+    reason: str = Field(min_length=3, max_length=2000)
+    """Why the result holds all the same. The documents print it beside the warning."""
+    section: str | None = None
+    """Where it arises, such as `logbooks.north`. The default is anywhere."""
+
+    def covers(self, folder: str, message: str) -> bool:
+        """Whether it is about this warning of the step in `folder`."""
+        place = f"{folder.replace('/', '.')}."
+        words, text = (" ".join(each.casefold().split()) for each in (self.warning, message))
+        return words in text and (self.section is None or place.startswith(f"{self.section}."))
+
+    def noted(self, message: str) -> str:
+        return f"Acknowledged warning: {message} Reason given: {self.reason.strip()}"
+
+
 def _named(value: Any) -> Any:
     return {"name": value} if isinstance(value, str) else value
 
@@ -51,6 +71,10 @@ class Documents(Section):
     """The ICES stock category."""
     assessment_year: Year | None = None
     """The year in which the assessment is made. The default follows from the data."""
+
+    acknowledged: Annotated[list[Acknowledgement], Field(max_length=1000)] = []
+    """Warnings that have been looked into. They leave the first page and `stockwright check`, and
+    are printed with their reasons among the remarks. A failed check cannot be acknowledged."""
 
     @field_validator("kinds", "authors", mode="before")
     @classmethod

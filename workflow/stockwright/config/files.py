@@ -89,6 +89,8 @@ def confine(path: Path, root: Path) -> Path:
 
 def _matches(pattern: str) -> list[Path]:
     path = locate(pattern)
+    if any(len(os.fsencode(part)) > 255 for part in path.parts) or len(str(path)) > 4000:
+        raise InputError(f"'{pattern[:60]}...' is too long to be a file's name.")
     if path.is_file():
         return [path]
     if path.is_dir():

@@ -22,7 +22,7 @@ def _as_codes(value: Any) -> Any:
 Codes = Annotated[list[str], BeforeValidator(_as_codes, json_schema_input_type=str | list[str])]
 Headers = Annotated[
     Annotated[str, Tag("header")]
-    | Annotated[list[str], Field(min_length=1, max_length=6), Tag("headers")],
+    | Annotated[list[str], Field(min_length=1, max_length=200), Tag("headers")],
     Discriminator(lambda value: "headers" if isinstance(value, list | tuple) else "header"),
 ]
 
@@ -45,6 +45,8 @@ class Condition(Section):
     """The largest number or the last date to keep, in the file's unit."""
     excluded: Codes = Field(default=[], alias="not")
     """Values to leave out."""
+    unit: str | None = None
+    """The unit of the limits, where it is not the file's."""
 
     @model_validator(mode="after")
     def _selects_something(self) -> Self:
@@ -81,6 +83,19 @@ class Bins(Section):
         return self
 
 
+class Wide(Section):
+    """Columns that each hold the same measure for one nation, species, fleet or year."""
+
+    names: str
+    """Our name for what the headers are, such as `nation`."""
+    values: str
+    """Our name for what the cells hold, such as `catch`."""
+    headers: Annotated[Codes, Field(max_length=2000)] = []
+    """The headers, or a pattern such as `kg_*`, whose `*` is the name. The default is every
+    column that is not otherwise read."""
+
+
+FinerRows = Literal["sum", "repeat"]
 Origin = Annotated[
     Annotated[Headers, Tag("named")] | Annotated[Elapsed, Tag("elapsed")],
     Discriminator(lambda value: "elapsed" if isinstance(value, dict | Elapsed) else "named"),
@@ -101,17 +116,45 @@ class TableSpec(FileSpec):
     format: str | None = None
     """A known layout, which presets the other keys."""
     columns: dict[str, Origin] = {}
-    """Our name: their header. Needed only where they differ. A list of headers is read as one
-    value (a date and a time; degrees and minutes), and `{start, end}` as a duration."""
+    """Our name: their header. Needed only where they differ. A list of amounts is their sum; any
+    other list is one value (a date and a time; degrees and minutes; two classes of `bins`).
+    `{start, end}` is a duration."""
     units: dict[str, str] = {}
     """The unit of each measured column. A numeric date takes `days since 1960-01-01`,
     `years since 1970-01-01`, `excel` or `sas`."""
+    unit_columns: dict[str, str] = {}
+    """Our name: the header of the column that gives each row's unit."""
+    ignore_header_units: Codes = []
+    """Columns whose header names a unit that is wrong."""
+    constants: dict[str, str] = {}
+    """One value for every row of a file that lacks the column: `{stratum: all}`, `{effort: 1}`."""
+    wide: Wide | None = None
+    """Turns a column for each nation, species, fleet or year into a row for each."""
     keep: dict[str, Selection] = {}
     """The rows to use, by column: a list of values, `{min, max}` or `{not: [values]}`."""
     bins: dict[str, Bins] = {}
     """Factors derived from numbers, by name."""
     missing: MissingCodes | None = None
     """Codes that mean a missing value, such as `[NA, -9]`, for all columns or by column."""
+    empty_is_zero: Codes = []
+    """Columns in which an empty cell, or NA, means zero."""
+    false_zeros: Literal["zero", "unknown"] | None = None
+    """What a weight of 0 is beside a number of fish, and a number of 0 beside a weight. By default
+    it is used as a zero, with a warning."""
+    finer_rows: FinerRows | dict[str, FinerRows] | None = None
+    """Where several rows make one record: whether they hold parts to `sum`, or each `repeat` its
+    total. For all amounts, or by column."""
+    duplicates: Literal["keep", "drop"] | None = None
+    """What to do with a record that is given twice. Either way it is reported."""
+    merge_spellings: Codes = []
+    """Columns whose labels are the same if they differ only in spaces, punctuation, accents or
+    leading zeros."""
+    rename: dict[str, dict[str, str]] = {}
+    """Labels to read as others, by column: `{stratum: {Outer: Offshore}}`."""
+    year_starts: int | None = Field(default=None, ge=1, le=12)
+    """The first month of a fishing year. Each row's year then follows from its date or month."""
+    season_named_by: Literal["start", "end"] | None = None
+    """Which year names a season such as 2020/21, or a fishing year. The default is `start`."""
     sheet: Annotated[Codes, Field(max_length=1000)] = []
     """A workbook's sheet (name or number), a zip archive's member, or an R file's object.
     The rows of a list of them are read as one table."""
@@ -129,6 +172,11 @@ class TableSpec(FileSpec):
     """Where an R file was made, such as `Europe/Oslo`, if its times have no zone of their own."""
     case_sensitive: bool = False
     """Whether codes that differ only in case, such as `a` and `A`, are different."""
+
+    def file_names(self) -> str:
+        """For a message."""
+        names = [path.name for path in self.paths()]
+        return ", ".join(names) if len(names) < 4 else f"{names[0]} and {len(names) - 1} more files"
 
     @field_validator("encoding")
     @classmethod

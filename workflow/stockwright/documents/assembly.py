@@ -98,7 +98,7 @@ def _frame_values(
     kind: str, sources: Sources, sections: Sequence[WrittenSection], prose: Prose
 ) -> dict[str, Any]:
     results, stock = sources.results, sources.stock
-    provenance = Provenance(results)
+    provenance = Provenance(results, stock.documents.acknowledged)
     stock_file = stock.model_dump(mode="json", by_alias=True)
     variants = {key: stock_file.pop(key) for key in ("variants", "variant_grid")}
     stock_file |= {stage.key: variants for stage in all_stages() if stage.compares}

@@ -1,15 +1,16 @@
 """What the steps' records tell a reader: notes, inputs, versions and the settings used."""
 
 import subprocess
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from stockwright.config.documents import Acknowledgement
 from stockwright.config.files import DOWNLOADS
 from stockwright.results import Results
-from stockwright.results.notes import Level
+from stockwright.results.notes import Level, Note
 from stockwright.results.vessel_names import VESSEL_KEY, NameFinder, restricted_vessels
 from stockwright.stages import stage_of
 
@@ -42,12 +43,13 @@ class InputFile:
 @dataclass(frozen=True)
 class Provenance:
     results: Results
+    acknowledged: Sequence[Acknowledgement] = ()
 
     @cached_property
     def notes(self) -> list[StepNote]:
         """Failed checks, then warnings, then the rest. Of a variant, only failed checks."""
         notes = [
-            StepNote(note.level, folder, note.message)
+            self._as_shown(note, folder)
             for folder in self.results.steps
             for note in dict.fromkeys(self.results.notes(folder))
             if note.level == "failed" or not folder.startswith("variants/")
@@ -88,6 +90,13 @@ class Provenance:
     def without_vessels(self, text: str) -> str:
         """A file's name or a setting, without the names of the vessels of restricted logbooks."""
         return self._vessels.hidden(text, by=WITHHELD)
+
+    def _as_shown(self, note: Note, folder: str) -> StepNote:
+        for each in self.acknowledged if note.level == "warning" else ():
+            if each.covers(folder, note.message):
+                reason = each.model_copy(update={"reason": self.without_vessels(each.reason)})
+                return StepNote("info", folder, reason.noted(note.message))
+        return StepNote(note.level, folder, note.message)
 
     def _fits_one_row(self, value: dict[str, Any], key: str) -> bool:
         plain = all(isinstance(item, str | int | float) for item in value.values())

@@ -1,17 +1,19 @@
 """The rows of one file, each with its line and problem, and the stacking of several files."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pandas.api.types import union_categoricals
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.cells.codes import as_text, recoded
+from stockwright.inputs.cells.file_units import BY_ROW
 from stockwright.inputs.cells.parsing import FileParser
 from stockwright.inputs.files.opening import frame_source, open_source
 from stockwright.inputs.files.source import FOOTNOTE, WRONG_WIDTH, Source
@@ -19,7 +21,11 @@ from stockwright.inputs.files.text import GUESSED_ENCODING, zip_members
 from stockwright.inputs.layout import Field, locate, unread_positions
 from stockwright.inputs.schema import Format
 from stockwright.inputs.screening.stray_rows import stray_rows
+from stockwright.inputs.shapes import reshaped
+from stockwright.inputs.unread import unread_labels
 from stockwright.results.notes import Note
+
+_LARGE = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,10 @@ class FileRows:
     notes: list[Note]
     examples: dict[str, str]
     has_unread_columns: bool
+    headers: dict[str, str] = field(default_factory=dict)
+    unit_origins: dict[str, str] = field(default_factory=dict)
+    conventions: dict[str, str] = field(default_factory=dict)
+    unread: dict[str, pd.Categorical | None] = field(default_factory=dict)
 
 
 def mark(
@@ -58,9 +68,10 @@ def open_file(
     path: Path, sheet: str | None, spec: TableSpec, preset: Format, fields: Mapping[str, Field]
 ) -> Source:
     if preset.parse:
-        return frame_source(path, preset.parse(path), str(spec.format), numbered=True)
+        parsed = frame_source(path, preset.parse(path), str(spec.format), numbered=True)
+        return reshaped(parsed, spec, fields)
     expected = [header for each in fields.values() for header in each.headers]
-    source = open_source(path, sheet, spec, expected)
+    source = reshaped(open_source(path, sheet, spec, expected), spec, fields)
     if len(spec.sheet) < 2:
         return source
     if source.form["kind"] not in ("workbook", "R") and not zip_members(path):
@@ -79,7 +90,12 @@ def read_file(
     source = open_file(path, sheet, spec, preset, fields)
     path = source.path
     parser = FileParser(source, fields, locate(fields, source, table), spec, preset)
-    parsed, cells = parser.parse(), parser.cells
+    others = unread_positions(source, fields, parser.places)
+    unread = _unread(parser, others, spec)
+    # The file's own bytes are a quarter of the memory that a large table needs.
+    cells = parser.cells
+    parser.source = source = replace(source, read=lambda wanted: cells)
+    parsed = parser.parse()
     columns = {
         name: _integers(values) if fields[name].column.kind == "integer" else values
         for name, values in ((name, parsed.values[name]) for name in parser.fields)
@@ -117,8 +133,29 @@ def read_file(
     if source.form.get("encoding") == GUESSED_ENCODING and not spec.encoding:
         message = f"{path.name} is not Unicode, and is read as Western European text (cp1252)."
         notes.append(Note("info", f"{message} Set `encoding` if letters look wrong."))
-    unread = unread_positions(source, fields, parser.places)
-    return FileRows(path, frame, parsed.units, notes, examples, bool(unread))
+    for name, at in parser.unit_places.items():
+        if parsed.unit_origins.get(name) == BY_ROW:
+            unread.pop(source.header[at], None)
+    headers = {name: parser.header(each) for name, each in parser.fields.items()}
+    cells.columns.clear()
+    if len(frame) > _LARGE:
+        # The freed text lies in gaps too small for the arrays to come.
+        pa.default_memory_pool().release_unused()
+    return FileRows(
+        *(path, frame, parsed.units, notes, examples, bool(others)),
+        *(headers, parsed.unit_origins, parsed.conventions, unread),
+    )
+
+
+def _unread(
+    parser: FileParser, others: list[int], spec: TableSpec
+) -> dict[str, pd.Categorical | None]:
+    source = parser.source
+    used = {at for parts in parser.places.values() for part in parts for at in part}
+    headers = [header for at, header in enumerate(source.header) if header and at not in used]
+    # What the other columns of a known layout mean is known, so they need no look.
+    doubtful = [] if spec.format else [at for at in others if at not in used]
+    return dict.fromkeys(headers) | unread_labels(source, doubtful, len(parser.cells.lines))
 
 
 def stacked(files: list[FileRows]) -> pd.DataFrame:
@@ -135,6 +172,21 @@ def stacked(files: list[FileRows]) -> pd.DataFrame:
         else:
             columns[name] = pd.concat(parts, ignore_index=True)
     return pd.DataFrame(columns, copy=False)
+
+
+def stacked_labels(files: list[FileRows]) -> dict[str, pd.Categorical | None]:
+    """The unread columns of all files. One that any file has too many values in is not kept."""
+    labels: dict[str, pd.Categorical | None] = {}
+    for header in dict.fromkeys(header for file in files for header in file.unread):
+        if any(header in file.unread and file.unread[header] is None for file in files):
+            labels[header] = None
+            continue
+        parts = [
+            f.unread[header] if header in f.unread else recoded(np.full(len(f.frame), -1), [])
+            for f in files
+        ]
+        labels[header] = union_categoricals(parts) if len(parts) > 1 else parts[0]
+    return labels
 
 
 def _integers(values: np.ndarray) -> pd.arrays.IntegerArray:

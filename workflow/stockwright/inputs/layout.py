@@ -1,17 +1,27 @@
 """Which columns to read, and where a file has them: the schema, the preset and the stock file."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from stockwright.config.tables import Condition, Elapsed, TableSpec
 from stockwright.errors import InputError, suggestion
+from stockwright.inputs.cells.units import without_unit
 from stockwright.inputs.files.source import Source, header_key
-from stockwright.inputs.schema import Column, Format, Schema
+from stockwright.inputs.schema import Column, Format, Schema, role_of
 
 OWN_COLUMNS = ("file", "line", "problem")
 FROM_DATE = ("year", "month")
-_ROW_COUNTERS = ("", "row", "rownumber", "unnamed0")
+_OF_THE_EXTRACT = re.compile(
+    r"|row(number|no|nr|id)?|unnamed0|(date(of)?)?(extract|download|export)(ed|ion)?(date|on|at)?"
+)
+"""Headers of columns that describe the file and not its records."""
+
+_KEYS_BY_COLUMN = (
+    *("units", "unit_columns", "ignore_header_units"),
+    *("empty_is_zero", "merge_spellings", "rename"),
+)
 
 Parts = list[list[int]]
 """The positions of the headers that make a value. A duration has two parts, its start and end."""
@@ -55,6 +65,35 @@ def preset_of(spec: TableSpec, schema: Schema) -> Format:
     raise InputError(f"format: '{spec.format}' is not a known layout of {schema.name}. {hint}")
 
 
+def with_preset(spec: TableSpec, preset: Format) -> TableSpec:
+    """The table's settings, with the preset's own wherever the stock file is silent."""
+    if not preset.settings:
+        return spec
+    theirs = TableSpec.model_validate({"files": spec.files, **preset.settings})
+    merged = {}
+    for key in preset.settings:
+        stated, usual = getattr(spec, key), getattr(theirs, key)
+        if isinstance(stated, dict) and isinstance(usual, dict):
+            # A column that the stock file places, or gives a unit, is no longer the preset's.
+            own = {*spec.columns, *spec.units} if key == "unit_columns" else set()
+            merged[key] = {name: v for name, v in usual.items() if name not in own} | stated
+        elif stated == type(spec).model_fields[key].default:
+            merged[key] = usual
+    if spec.wide is None and theirs.wide and theirs.wide.values in spec.columns:
+        del merged["wide"]
+    return spec.model_copy(update=merged)
+
+
+def composed_columns(spec: TableSpec) -> dict[str, list[str]]:
+    """The entries of `columns` that name a class of `bins`, each with its parts."""
+    listed = {n: [at] if isinstance(at, str) else at for n, at in spec.columns.items()}
+    return {
+        name: parts
+        for name, parts in listed.items()
+        if isinstance(parts, list) and name not in spec.bins and set(parts) & set(spec.bins)
+    }
+
+
 def plan_fields(spec: TableSpec, schema: Schema, factors: Iterable[str]) -> dict[str, Field]:
     preset, factors = preset_of(spec, schema), list(factors)
     known = {**preset.extra, **schema.columns}
@@ -63,12 +102,17 @@ def plan_fields(spec: TableSpec, schema: Schema, factors: Iterable[str]) -> dict
         if isinstance(selection, Condition) and selection.limits:
             cut[name] = "date" if isinstance(selection.limits[0], str) else "number"
     ruled = {rule.column: not rule.optional for rule in preset.keep}
-    asked = [*spec.columns, *factors, *spec.keep, *cut]
+    composed = composed_columns(spec)
+    made = [*spec.constants, *([spec.wide.names, spec.wide.values] if spec.wide else [])]
+    parts = [part for each in composed.values() for part in each]
+    asked = [*spec.columns, *factors, *spec.keep, *cut, *made, *parts]
     fields = {}
     for name in dict.fromkeys([*schema.columns, *preset.extra, *asked, *ruled]):
         if name in spec.bins:
             if name in spec.columns or name in cut:
                 raise InputError(f"bins.{name}: a factor needs a name that no column has.")
+            continue
+        if name in composed:
             continue
         if name in OWN_COLUMNS:
             raise InputError(f"'{name}' is reserved. Give that column another name in `columns`.")
@@ -88,10 +132,15 @@ def plan_fields(spec: TableSpec, schema: Schema, factors: Iterable[str]) -> dict
             spec.units.get(name),
             preset.units.get(name),
             (*_missing_codes(preset.missing, name), *_missing_codes(spec.missing, name)),
-            name in known or name in spec.columns or name in factors or name in ruled,
+            name in known or name in spec.columns or name in (*factors, *ruled, *made),
         )
     by_column = spec.missing if isinstance(spec.missing, dict) else {}
-    for key, names in (("units", spec.units), ("missing", by_column)):
+    by_name: dict[str, Iterable[str]] = {
+        "missing": by_column,
+        "finer_rows": spec.finer_rows if isinstance(spec.finer_rows, dict) else {},
+        **{key: getattr(spec, key) for key in _KEYS_BY_COLUMN},
+    }
+    for key, names in by_name.items():
         for name in names:
             if name not in fields:
                 hint = suggestion(name, fields)
@@ -106,23 +155,30 @@ def locate(fields: Mapping[str, Field], source: Source, table: str) -> dict[str,
     # `columns: {effort: hours, swept: effort}` must not also read `effort` by its own name.
     for field in sorted(fields.values(), key=lambda each: each.origin is None):
         if field.origin is not None:
-            parts = [[_position(h, source) for h in group] for group in field.header_groups]
+            parts = [[position_of(h, source) for h in group] for group in field.header_groups]
             if all(at is not None for part in parts for at in part):
                 found[field.name] = [[at for at in part if at is not None] for part in parts]
             problems += [
                 f"there is no column '{header}' (for {field.name}). {_hint(header, source)}"
                 for header in field.headers
-                if _position(header, source) is None
+                if position_of(header, source) is None
             ]
             continue
-        positions = (_position(spelling, source) for spelling in field.spellings)
+        positions = (position_of(spelling, source) for spelling in field.spellings)
         at = next((each for each in positions if each is not None), None)
         if at is not None and (field.column.required or not _is_taken(at, field, fields, found)):
             found[field.name] = [[at]]
+    taken = {at for parts in found.values() for part in parts for at in part}
+    plainly = set(found)
+    for field in (each for each in fields.values() if not each.origin and each.name not in found):
+        alike = [] if plainly & {*field.column.unless} else _with_a_unit(field, source, taken)
+        if len(alike) == 1:
+            found[field.name] = [alike]
         elif field.column.required:
             problems.append(
                 f"{table} needs a column '{field.spellings[0]}'. Name its header, as in "
                 f"`columns: {{{field.name}: HEADER}}`. {_hint(field.spellings[0], source)}"
+                + _other_shapes(field)
             )
     if problems:
         line = f", line {source.form['header_line']}" if "header_line" in source.form else ""
@@ -133,10 +189,10 @@ def locate(fields: Mapping[str, Field], source: Source, table: str) -> dict[str,
 def unread_positions(
     source: Source, fields: Mapping[str, Field], places: Mapping[str, Parts]
 ) -> list[int]:
-    """The columns that the caller does not get, but for a column of row numbers."""
+    """The columns that the caller does not get, but for row numbers and dates of extraction."""
     read = {at for name in places if fields[name].returned for part in places[name] for at in part}
     keys = enumerate(map(header_key, source.header))
-    return [at for at, key in keys if at not in read and key not in _ROW_COUNTERS]
+    return [at for at, key in keys if at not in read and not _OF_THE_EXTRACT.fullmatch(key)]
 
 
 def misspelt_names(spec: TableSpec, schema: Schema, present: Sequence[str]) -> dict[str, str]:
@@ -150,6 +206,30 @@ def misspelt_names(spec: TableSpec, schema: Schema, present: Sequence[str]) -> d
     return {name: match[0] for name, match in near.items() if match}
 
 
+def _with_a_unit(field: Field, source: Source, taken: set[int]) -> list[int]:
+    """Headers that are our name and a unit. A covariate that nothing asks for is not sought."""
+    column = field.column
+    if not column.required and role_of(field.name, column) == "covariate":
+        return []
+    keys = set(map(header_key, field.spellings))
+    stems = (without_unit(header[:200], column.units) for header in source.header)
+    return [
+        at for at, stem in enumerate(stems) if stem and header_key(stem) in keys and at not in taken
+    ]
+
+
+def _other_shapes(field: Field) -> str:
+    role = role_of(field.name, field.column)
+    if role == "amount":
+        return (
+            " If there is a column for each nation, species, fleet or year, set "
+            f"`wide: {{names: NAME, values: {field.name}}}`."
+        )
+    if role == "effort":
+        return f" If each row is one pot or set, set `constants: {{{field.name}: 1}}` and its unit."
+    return ""
+
+
 def _is_taken(at: int, field: Field, fields: Mapping[str, Field], found: dict[str, Parts]) -> bool:
     """Whether the stock file gives this header another meaning of the same kind."""
     return any(
@@ -159,7 +239,7 @@ def _is_taken(at: int, field: Field, fields: Mapping[str, Field], found: dict[st
     )
 
 
-def _position(header: str, source: Source) -> int | None:
+def position_of(header: str, source: Source) -> int | None:
     exact = [at for at, each in enumerate(source.header) if each == header.strip()]
     alike = exact or [
         at for at, each in enumerate(source.header) if header_key(each) == header_key(header)

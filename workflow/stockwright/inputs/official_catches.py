@@ -1,6 +1,5 @@
 """Reading a table of catches by year, area and nation, and checking its totals."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,11 +9,10 @@ import pandas as pd
 from stockwright.config.corrections import Correction
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
-from stockwright.inputs.cells.units import convert
 from stockwright.inputs.reader import Table, read_strict
-from stockwright.inputs.schema import Column, Schema
-from stockwright.inputs.screening.checks import is_sentinel, unit_jumps
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.corrections import correction_factors
+from stockwright.inputs.screening.stray_rows import is_grand_total
 from stockwright.results.notes import Note
 
 TOTAL = "total"
@@ -29,10 +27,17 @@ OFFICIAL = Schema(
         "nation": Column("text", required=False, aliases=("country",)),
         "quarter": Column("integer", required=False),
         "month": Column("integer", required=False),
+        "species": Column("text", required=False),
     },
+    grain=Grain(
+        "year's catch of an area and nation",
+        "summary",
+        key=("year", "area", "nation", "quarter", "month", "species"),
+        additive=True,
+        has_totals=True,
+        one_species=True,
+    ),
 )
-
-_IS_TOTAL = re.compile(r"(grand |sub-?)?totalt?\b.*|sum|all( areas| nations| countries)?", re.I)
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,7 @@ def read_official_catches(
     read = read_strict(spec, OFFICIAL, may_be_empty=["catch"])
     rows = _labelled(read.frame.rename(columns={"catch": "catch_t"}))
     checks = _check_totals(rows, _rounding(rows["catch_t"]) if tolerance_t is None else tolerance_t)
-    notes = [*read.notes, *_doubts(read), *_mismatches(checks, use_supplied)]
+    notes = [*read.notes, *_gaps(read), *_mismatches(checks, use_supplied)]
     rows = rows.drop_duplicates(["year", "area", "nation"])
     table = _with_totals(rows, use_supplied)
     if corrections:
@@ -80,11 +85,9 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
         rows[name] = rows.get(name, TOTAL)
     keys, seasons = ["year", "area", "nation"], [n for n in ("quarter", "month") if n in rows]
     faults = {
-        "the catch is negative": rows["catch_t"] < 0,
         "the area or the nation is empty (write `total` for a total)": (
             rows[["area", "nation"]].isna().any(axis=1)
         ),
-        "this year, area and nation come twice": rows.duplicated([*keys, *seasons]),
     }
     for name in seasons:
         some = rows[name].notna().groupby([rows[key] for key in keys]).transform("any")
@@ -98,29 +101,19 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
     # Of two totals of one thing ("Total", "Total all areas"), the plainer comes first and is used.
     rows = rows.sort_values(["area", "nation"], key=lambda label: label.str.len(), kind="stable")
     for name in ("area", "nation"):
-        rows[name] = rows[name].map(lambda label: TOTAL if _IS_TOTAL.fullmatch(label) else label)
+        rows[name] = rows[name].map(lambda label: TOTAL if is_grand_total(label) else label)
     return rows[["year", "area", "nation", "catch_t"]].reset_index(drop=True)
 
 
-def _doubts(read: Table) -> list[Note]:
-    """A unit that changes, gaps, and 9999. A fishery can close, or land 9999 t, so they warn."""
-    rows, what = read.frame, "the official catch"
-    notes = unit_jumps(rows["catch"], rows["year"], what, fold=100)
-    notes = notes or unit_jumps(rows["catch"], rows["file"], what, fold=100)
-    if len(years := _years_with_gaps(rows)):
-        text = (
-            f"The official catch is empty for some area or nation in {', '.join(map(str, years))}, "
-            "so the year's total is of the others alone. Write 0 where nothing was caught."
-        )
-        notes.append(Note("warning", text))
-    coded = rows[is_sentinel(rows["catch"], convert(1.0, read.given_units["catch"], "t"))]
-    if len(coded):
-        text = (
-            f"The official catch is 9999 or the like in {len(coded)} of the rows, first on line "
-            f"{coded['line'].iloc[0]}. If that is a code for unknown, list it under `missing`."
-        )
-        notes.append(Note("warning", text))
-    return notes
+def _gaps(read: Table) -> list[Note]:
+    if not (years := _years_with_gaps(read.frame)):
+        return []
+    text = (
+        f"The official catch is empty for some area or nation in {', '.join(map(str, years))}, so "
+        "the year's total is of the others alone. If nothing was caught, set `empty_is_zero: "
+        "[catch]`."
+    )
+    return [Note("warning", text)]
 
 
 def _years_with_gaps(rows: pd.DataFrame) -> list[int]:
@@ -128,7 +121,7 @@ def _years_with_gaps(rows: pd.DataFrame) -> list[int]:
     known = rows["catch"].notna()
     whole = known & rows.reindex(columns=["quarter", "month"]).isna().all(axis=1)
     for name in (name for name in ("area", "nation") if name in rows):
-        whole &= rows[name].map(lambda label: bool(_IS_TOTAL.fullmatch(str(label))))
+        whole &= rows[name].map(lambda label: is_grand_total(str(label)))
     gaps, some, totalled = (set(rows.loc[each, "year"]) for each in (~known, known, whole))
     return sorted((gaps & some) - totalled)
 

@@ -1,17 +1,19 @@
 """Every problem of a stock file and its inputs that can be found without fitting."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
 from pydantic import ValidationError
 
+from stockwright.config.documents import Acknowledgement
 from stockwright.config.files import Download
 from stockwright.config.step import Step
 from stockwright.errors import InputError, StockwrightError
 from stockwright.inputs.files.downloads import _fetch_unless_kept
+from stockwright.inputs.receipts import opened_tables, receipt
 from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock import Stock
 from stockwright.plan.stock_plan import STOCK_FOLDER, load_stock
@@ -24,22 +26,36 @@ class Finding:
     message: str
 
 
-def check_stock(name: str) -> list[Finding]:
-    """Where the stock file has mistakes, the inputs of its sound sections are still read."""
+def check_stock(name: str, receipts: list[str] | None = None) -> list[Finding]:
+    """Where the stock file has mistakes, the inputs of its sound sections are still read.
+
+    `receipts` gains a text for each table, which says what was understood of it.
+    """
     findings: list[Finding] = []
+    acknowledged: list[Acknowledgement] = []
     try:
         plan = load_stock(name)
         steps = [step for run in (plan, *plan.variants.values()) for step in run.steps.values()]
+        acknowledged = plan.stock.documents.acknowledged
+        if not steps:
+            cause = "it has no section, so there is nothing to compute."
+            findings.append(Finding("warning", f"{STOCK_FOLDER / name}.yaml: {cause}"))
     except InputError as error:
         findings += _errors(str(error))
         steps = _sound_steps(name)
     reported = "\n".join(finding.message for finding in findings)
     for step in {(step.folder, step.settings_json): step for step in steps}.values():
-        findings += _check_step(step, reported)
+        with opened_tables() as tables:
+            findings += _check_step(step, reported, acknowledged)
+        if receipts is not None:
+            texts = (f"{step.folder.replace('/', '.')}: {receipt(rows)}" for rows in tables)
+            receipts += [text for text in dict.fromkeys(texts) if text not in receipts]
     return list(dict.fromkeys(findings))
 
 
-def _check_step(step: Step, reported: str) -> list[Finding]:
+def _check_step(
+    step: Step, reported: str, acknowledged: Sequence[Acknowledgement]
+) -> list[Finding]:
     where = step.folder.replace("/", ".") + ": "
     absent = []
     for spec in step.file_specs:
@@ -62,10 +78,16 @@ def _check_step(step: Step, reported: str) -> list[Finding]:
     except Exception as error:  # The other steps must still be checked.
         fault = f"a fault in Stockwright ({type(error).__name__}: {error}). Please report it."
         return [Finding("error", where + fault)]
-    return [
-        Finding("info" if note.level == "info" else "warning", where + note.message)
-        for note in notes
-    ]
+    findings = []
+    for note in notes:
+        about = (each for each in acknowledged if each.covers(step.folder, note.message))
+        if note.level == "warning" and (known := next(about, None)):
+            findings.append(Finding("info", where + known.noted(note.message)))
+        else:
+            findings.append(
+                Finding("info" if note.level == "info" else "warning", where + note.message)
+            )
+    return findings
 
 
 def _errors(message: str, where: str = "") -> list[Finding]:

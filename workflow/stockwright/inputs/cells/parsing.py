@@ -7,26 +7,33 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from stockwright.config.tables import Elapsed, TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.cells import clock_times, dates, units
+from stockwright.inputs.cells.angles import read_angles
 from stockwright.inputs.cells.codes import as_text, read_codes
+from stockwright.inputs.cells.file_units import (
+    FileUnit,
+    file_unit,
+    refuse_unless_addable,
+    row_factors,
+    unit_places,
+)
 from stockwright.inputs.cells.numbers import (
     AmbiguousError,
     Decimal,
-    degrees,
     marks_shown,
     read_numbers,
 )
+from stockwright.inputs.cells.years import WrittenYears
 from stockwright.inputs.files.source import Cells, Source
 from stockwright.inputs.layout import Field, Parts
 from stockwright.inputs.schema import Format
-from stockwright.results.notes import Note
-
-_ANGLE_UNITS = ("degrees", "degrees west", "degrees south", "ddmm", "ddmm west", "ddmm south")
+from stockwright.results.notes import Level, Note
 
 
 @dataclass
@@ -39,6 +46,9 @@ class ParsedFile:
     """The file's unit and ours."""
     notes: list[Note] = field(default_factory=list)
     date_order: str | None = None
+    unit_origins: dict[str, str] = field(default_factory=dict)
+    conventions: dict[str, str] = field(default_factory=dict)
+    """How the file writes a position, where that is not as signed degrees."""
 
 
 class FileParser:
@@ -56,10 +66,13 @@ class FileParser:
         self.fields = {name: fields[name] for name in places}
         numeric: dict[int, bool] = {}
         for name, parts in places.items():
-            wanted = self._is_numeric(fields[name]) and len(parts) == len(parts[0]) == 1
+            alone = len(parts[0]) == 1 or fields[name].column.kind == "number"
+            wanted = self._is_numeric(fields[name]) and len(parts) == 1 and alone
             for at in (at for part in parts for at in part):
                 numeric[at] = numeric.get(at, True) and wanted
-        self.cells: Cells = source.read(numeric)
+        self.unit_places = unit_places(source, self.fields, places, spec)
+        self.cells: Cells = source.read(dict.fromkeys(self.unit_places.values(), False) | numeric)
+        self._spec = spec
         self.decimal = file_decimal(
             source, spec, preset.decimal, [at for at in numeric if numeric[at]]
         )
@@ -73,6 +86,7 @@ class FileParser:
         for each in self.fields.values():
             try:
                 self._parse(each, None)
+                self._release(each)
             except AmbiguousError:
                 undecided.append(each)
         problems = []
@@ -85,6 +99,16 @@ class FileParser:
         if problems:
             raise InputError("\n".join(problems))
         return self._parsed
+
+    def _release(self, each: Field) -> None:
+        """Free a column's text once nothing will read it again. It is most of a large table."""
+        waiting = (
+            n for n in self.places if n not in self._parsed.values or n in self._parsed.unreadable
+        )
+        needed = {at for name in waiting for part in self.places[name] for at in part}
+        for at in {at for part in self.places[each.name] for at in part} - needed:
+            if at not in self.unit_places.values():
+                del self.cells.columns[at]
 
     def header(self, each: Field) -> str:
         return " + ".join(self.source.header[at] for part in self.places[each.name] for at in part)
@@ -130,96 +154,85 @@ class FileParser:
             self._parsed.unreadable[name] = unreadable
 
     def _numbers(self, each: Field) -> tuple[np.ndarray, np.ndarray]:
-        given, ours = self._units(each)
-        otherwise: Callable[[str], float | None] | None = None
-        if given and units.dimension(given) == "time":
-            otherwise = partial(clock_times.clock_in, unit=given)
-        elif each.name == "month":
-            otherwise = _month_number
-        values, unreadable = read_numbers(
-            self.written(each.name), self.decimal, each.missing, otherwise
-        )
-        if given and given.casefold() in clock_times.CLOCK_UNITS:
-            values, bad = clock_times.from_clock(
-                values, clock_times.CLOCK_UNITS[given.casefold()], self.written(each.name)
-            )
-            unreadable = unreadable | bad
-        elif given and units.same_unit(given, "h") and clock_times.looks_like_clock(values):
-            self._warn(
-                f"no {each.name} has decimals above .59, so 3.30 may mean 3 h 30 min. "
-                f"If so, set `units: {{{each.name}: hh.mm}}`."
-            )
-        if each.name == "year" and each.column.kind == "integer":
-            values = self._full_years(values)
-        if given and ours and given != ours:
-            values = units.convert(values, given, ours)
+        (positions,) = self.places[each.name]
+        headers = [self._header_with_unit(at) for at in positions]
+        if len(positions) > 1:
+            refuse_unless_addable(each, headers)
+        parts = [self._measure(each, *place) for place in zip(positions, headers, strict=True)]
+        values, unreadable, unit = parts[0]
+        for more, bad, other in parts[1:]:
+            if unit and other and unit.ours != other.ours:
+                raise InputError(
+                    f"columns.{each.name}: {unit.given} and {other.given} cannot be added up."
+                )
+            values, unreadable = values + more, unreadable | bad
+        if unit:
+            self._parsed.units[each.name] = unit.given, unit.ours
+            self._parsed.unit_origins[each.name] = unit.origin
         if each.column.kind == "integer":
             broken = ((values != np.round(values)) | (np.abs(values) > 2**53)) & ~np.isnan(values)
             return np.where(broken, np.nan, values), unreadable | broken
         return values, unreadable
 
-    def _full_years(self, years: np.ndarray) -> np.ndarray:
-        """1998 for 98, and 2005 for 05 or 105. A stray 5 among full years stays a fault."""
-        short = (years >= 0) & (years < 150)
-        full = years[years >= 150] if short.any() else years[:0]
-        if len(full):
-            short &= (years >= 50) & (years < 100) & (full.min() >= 2000)
-        if not (years[short] > 0).any():
-            return years
-        last = dates.LAST_TWO_DIGIT_YEAR
-        years = np.where(short, years + np.where(years > last % 100, 1900, 2000), years)
-        span = f"{years[short].min():.0f} to {years[short].max():.0f}"
-        self._warn(f"years without a century are read as {span}.")
-        return years
-
-    def _units(self, each: Field) -> tuple[str | None, str | None]:
-        """The file's unit and ours."""
-        accepted, header = each.column.units, self.header(each)
-        if below := self.unit_row.get(self.places[each.name][0][0]):
-            header = f"{header} ({below})"
-        named = units.unit_in_header(header, accepted)
-        stated = each.unit or (None if named and each.origin else each.preset_unit)
-        assumed = each.column.assumed or next(iter(accepted), None)
-        given = stated or named or assumed
-        if given is None:
-            return None, None
-        alike = [u for u in accepted if u == given or units.same_dimension(u, given)]
-        if accepted and not alike and not each.column.other_units:
-            hint = units.unit_hint(given, accepted)
-            raise InputError(f"units.{each.name}: '{given}' is not a unit of {each.name}. {hint}")
-        if named and stated and not units.same_unit(named, stated):
-            self._warn(f"the header '{header}' suggests {named}, but the unit given is {stated}.")
-        elif named and not stated and not units.same_unit(named, assumed or named):
-            self._warn(
-                f"{each.name} is read in {named}, as the header '{header}' suggests. "
-                f"Confirm it with `units: {{{each.name}: {named}}}`."
+    def _measure(
+        self, each: Field, at: int, header: str
+    ) -> tuple[np.ndarray, np.ndarray, FileUnit | None]:
+        """One column of the file, in our unit."""
+        cells, by_row = self.cells.columns[at], self._row_units(each)
+        believed = "" if each.name in self._spec.ignore_header_units else header
+        unit = file_unit(each, believed, by_row, self.source.path, self._parsed.notes)
+        given = unit.given if unit else ""
+        years = WrittenYears(self._spec.season_named_by)
+        otherwise: Callable[[str], float | None] | None = None
+        if units.dimension(given) == "time":
+            otherwise = partial(clock_times.clock_in, unit=given)
+        elif units.dimension(given) == "fraction":
+            otherwise = partial(_percentage, unit=given)
+        elif each.name in ("month", "year"):
+            otherwise = _month_number if each.name == "month" else years.read
+        values, unreadable = read_numbers(cells, self.decimal, each.missing, otherwise)
+        if each.name in self._spec.empty_is_zero:
+            # A code that `missing` lists stays unknown.
+            plain, coded = read_numbers(cells, self.decimal, (), otherwise)
+            values = np.where(np.isnan(plain) & ~coded, 0.0, values)
+        if given.casefold() in clock_times.CLOCK_UNITS:
+            clock = clock_times.CLOCK_UNITS[given.casefold()]
+            values, bad = clock_times.from_clock(values, clock, cells)
+            unreadable = unreadable | bad
+        elif units.same_unit(given, "h") and clock_times.looks_like_clock(values):
+            self._note(
+                "warning",
+                f"no {each.name} has decimals above .59, so 3.30 may mean 3 h 30 min. "
+                f"If so, set `units: {{{each.name}: hh.mm}}`.",
             )
-        self._parsed.units[each.name] = given, next(iter(alike), given)
-        return self._parsed.units[each.name]
+        if each.name == "year" and each.column.kind == "integer":
+            values = years.in_full(values)
+            for level, message in years.remarks:
+                self._note(level, message)
+        if unit and by_row is not None:
+            factors = row_factors(by_row, unit, stated=bool(each.unit))
+            unreadable = unreadable | (np.isnan(factors) & (np.abs(values) > 0))
+            values = np.where(values == 0, 0.0, values * factors)
+        elif unit and unit.given != unit.ours:
+            values = units.convert(values, unit.given, unit.ours)
+        return values, unreadable, unit
+
+    def _header_with_unit(self, at: int) -> str:
+        below = self.unit_row.get(at)
+        return f"{self.source.header[at]} ({below})" if below else self.source.header[at]
+
+    def _row_units(self, each: Field) -> pd.Categorical | None:
+        """Each row's unit. A column that no setting names must hold nothing but units."""
+        if each.name not in self.unit_places:
+            return None
+        labels = read_codes(self.cells.columns[self.unit_places[each.name]])
+        known = len(labels.categories) and all(map(units.dimension, labels.categories))
+        return labels if known or each.name in self._spec.unit_columns else None
 
     def _angles(self, each: Field) -> tuple[np.ndarray, np.ndarray]:
-        unit = (each.unit or each.preset_unit or "degrees").casefold()
-        unit = "degrees" if unit in ("deg", "degree", "decimal degrees") else unit
-        if unit not in _ANGLE_UNITS:
-            raise InputError(f"units.{each.name}: choose from: {', '.join(_ANGLE_UNITS)}.")
-        is_longitude = each.column.kind == "longitude"
-        otherwise = partial(_angle_in, unit=unit, hemispheres="EW" if is_longitude else "NS")
-        cells = self.written(each.name)
-        try:
-            values, unreadable = read_numbers(cells, self.decimal, each.missing, otherwise)
-        except AmbiguousError:
-            # No position is in the thousands, so the mark in 58,333 is a decimal mark.
-            cells = pc.replace_substring(as_text(cells), ",", ".")
-            values, unreadable = read_numbers(cells, Decimal(".", True), each.missing, otherwise)
-        if unit.startswith("ddmm"):
-            whole, minutes = np.divmod(np.abs(values), 100)
-            unreadable = unreadable | (minutes >= 60)
-            values = np.where(minutes >= 60, np.nan, np.sign(values) * (whole + minutes / 60))
-        if unit.endswith(("west", "south")):
-            values = -values
-        if is_longitude and (np.abs(values) > 180).any():
-            values = np.where((values > 180) & (values <= 360), values - 360, values)
-            values = np.where((values < -180) & unit.endswith("west"), values + 360, values)
+        values, unreadable, convention = read_angles(self.written(each.name), each, self.decimal)
+        if convention:
+            self._parsed.conventions[each.name] = convention
         return values, unreadable
 
     def _dates(self, each: Field, order: str | None) -> tuple[np.ndarray, np.ndarray]:
@@ -273,8 +286,8 @@ class FileParser:
             hours = hours % 24
         return units.convert(hours, "h", ours or "h"), unreadable
 
-    def _warn(self, message: str) -> None:
-        self._parsed.notes.append(Note("warning", f"{self.source.path.name}: {message}"))
+    def _note(self, level: Level, message: str) -> None:
+        self._parsed.notes.append(Note(level, f"{self.source.path.name}: {message}"))
 
 
 def file_decimal(source: Source, spec: TableSpec, usual: str | None, numeric: list[int]) -> Decimal:
@@ -299,17 +312,9 @@ def _unit_row(source: Source, numeric: list[int]) -> dict[int, str]:
     return {} if has_digits else found
 
 
-def _angle_in(text: str, unit: str, hemispheres: str) -> float | None:
-    """A written angle as a number in the column's unit. Its own N, S, E or W wins over the unit."""
-    angle = degrees(text, hemispheres)
-    if angle is None:
-        return None
-    if unit.endswith(("west", "south")) and set(text.upper()) & set(hemispheres):
-        angle = -angle
-    if unit.startswith("ddmm"):
-        whole, fraction = divmod(abs(angle), 1)
-        return float(np.copysign(100 * whole + 60 * fraction, angle))
-    return angle
+def _percentage(text: str, unit: str) -> float | None:
+    number = re.fullmatch(r"(\d{1,6}(?:[.,]\d{1,20})?) ?%", text)
+    return units.convert(float(number[1].replace(",", ".")), "%", unit) if number else None
 
 
 def _month_number(text: str) -> float | None:

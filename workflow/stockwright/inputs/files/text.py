@@ -88,8 +88,8 @@ def unpacked(path: Path, member: str | None = None) -> bytes:
                 return _read_within_limit(opener(file), path, file.tell)
         if not start.startswith(b"PK\x03\x04") or is_workbook(file):
             refuse_if_too_large(path.stat().st_size, path)
-            file.seek(0)
-            return file.read()
+            # Reading on from this buffered file would hold the content twice.
+            return path.read_bytes()
     names = zip_members(path)
     data_files = [name for name in names if not _NOT_DATA.search(PurePosixPath(name).name)]
     chosen = [name for name in names if member in (name, PurePosixPath(name).name)]

@@ -6,14 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import InputError
+from stockwright.inputs.cells.units import likely_mix_up
 from stockwright.results.notes import Note
 
 SENTINELS = (9999, 99999, 999999, 9999999, 99999999, 999.9, 999.99, 9999.9, 9999.99, 99999.9)
-_UNIT_RATIOS = {
-    1000: "kg and t, or g and kg",
-    60: "minutes and hours",
-    24: "hours and days",
-}
 
 
 def limit_rejected(
@@ -56,7 +52,9 @@ def is_sentinel(values: pd.Series, factor: float = 1.0) -> pd.Series:
     return pd.Series(mask, index=values.index)
 
 
-def unit_jumps(values: pd.Series, groups: pd.Series, what: str, fold: float = 15) -> list[Note]:
+def unit_jumps(
+    values: pd.Series, groups: pd.Series, what: str, fold: float = 15, unit: str | None = "kg"
+) -> list[Note]:
     """Warn of years or files whose median is `fold` times off the usual, as a change of unit is.
 
     A change from kg to lb (2.2 times) cannot be told from a change in the stock.
@@ -81,11 +79,11 @@ def unit_jumps(values: pd.Series, groups: pd.Series, what: str, fold: float = 15
     ):
         if len(odd):
             times = float(odd.median())
-            nearest = min(_UNIT_RATIOS, key=lambda ratio: abs(np.log(times / ratio)))
+            cause = likely_mix_up(unit, times)
             where = ", ".join(_label(each) for each in odd.index[:10]) + ", ..." * (len(odd) > 10)
             message = (
                 f"In {where}, {what} is typically {times:,.0f} times {direction} than {elsewhere}. "
-                f"Its unit may change there ({_UNIT_RATIOS[nearest]})."
+                f"Its unit may change there{f' ({cause})' if cause else ''}."
             )
             notes.append(Note("warning", message))
     return notes

@@ -15,16 +15,33 @@ TOTALS = "totals row"
 REPEATED_HEADER = "repeated header"
 UNITS_ROW = "row of units"
 
-TOTAL_LABEL = re.compile(
-    r"(?i)\W*(grand |sub-?)?(totals?|totalt|totale|totaal|sum|summe|summa|suma|somme|i alt|ialt"
-    r"|samtals|alls|gesamt|insgesamt|yhteensä|razem|итого|всего)\b|.* total$"
+_TOTAL = (
+    "totals?|totalt|totale|totaal|sum|summe|summa|suma|somme|i alt|ialt|samtals|alls|gesamt"
+    "|insgesamt|yhteensä|razem|итого|всего"
 )
+TOTAL_LABEL = re.compile(rf"(?i)\W*(grand |sub-?)?({_TOTAL})\b|.* total$")
+_GRAND_TOTAL = re.compile(
+    rf"(?i)\W*((grand |sub-?)?({_TOTAL})\b\W*)?"
+    r"((all|alle|tous|todos)\b\W*)?"
+    r"(areas?|nations?|countries|strata|gears?|fleets?|catch(es)?|landings|stock|t|tonnes)?\W*"
+)
+
+
+def is_grand_total(label: str) -> bool:
+    """`Total`, `I alt` or `All areas`; but not `Total EU`, which may be a total of some."""
+    found = _GRAND_TOTAL.fullmatch(label[:200])
+    return bool(found and (found[1] or found[4]))
+
+
+def is_total_label(label: str) -> bool:
+    return bool(TOTAL_LABEL.match(label)) or is_grand_total(label)
 
 
 def stray_rows(parser: FileParser, parsed: ParsedFile) -> dict[str, np.ndarray]:
     """The mask of each kind of stray row that the file has."""
     masks = {REPEATED_HEADER: _repeated_headers(parser, parsed), TOTALS: _totals(parser, parsed)}
-    if parser.unit_row:
+    first = "".join(next(iter(parser.source.sample), []))
+    if parser.unit_row or re.fullmatch(r"[\s()\[\]]*[-–—][-–—\s()\[\]]*", first[:2000]):
         masks[UNITS_ROW] = np.arange(len(parser.cells.lines)) == 0
     return {reason: mask for reason, mask in masks.items() if mask is not None and mask.any()}
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
 from stockwright.inputs.reader import read_strict
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.joins import match_codes
 from stockwright.results.notes import Note
 from stockwright.stages.apportionment.habitat import Values
@@ -22,7 +22,9 @@ EVERY_AREA, EVERY_YEAR = "", 0
 
 _FRACTIONS = ("harvest_rate", "taken_before_survey")
 _LANDINGS = Schema(
-    "table of landings", {"area": Column("text"), "date": Column("date"), "catch": Column("number")}
+    "table of landings",
+    {"area": Column("text"), "date": Column("date"), "catch": Column("number", role="amount")},
+    grain=Grain("landing", additive=True),
 )
 
 
@@ -93,7 +95,6 @@ def read_inputs(settings: Apportionment, wpue_unit: str | None = None) -> Inputs
         given[key] = Given(f"apportionment.{key}", frame)
     if settings.timing and settings.timing.landings:
         table = read_strict(settings.timing.landings, _LANDINGS)
-        _refuse_negative(table.frame, "catch")
         landings = table.frame
         notes += table.notes
     return Inputs(given, landings, tuple(notes))
@@ -144,25 +145,29 @@ def _from_table(spec: TableSpec, column: str, unit: str | None, notes: list[Note
     columns = {
         "area": Column("text"),
         "year": Column("integer", required=column in ("wpue", "removals")),
-        column: Column("number", unit=unit if stated else None),
+        column: _value_column(column, unit, stated),
     }
     if column == "wpue":
         columns["se"] = Column(
             "number", unit=unit if stated else None, assumed=stated, required=False
         )
-    table = read_strict(spec, Schema(f"table of {column}", columns), may_be_empty=[column])
+    grain = Grain(
+        f"area's {column}", "summary", key=("area", "year"), additive="removals" in column
+    )
+    schema = Schema(f"table of {column}", columns, grain=grain)
+    table = read_strict(spec, schema, may_be_empty=[column])
     notes += table.notes
     frame = table.frame.rename(columns={column: "value"})
     frame = frame.reindex(columns=["area", "year", "value", "se", "file", "line"])
     frame = frame.fillna({"year": EVERY_YEAR}).astype({"year": int}).dropna(subset="value")
-    _refuse_negative(frame, "value")
-    _refuse_negative(frame, "se")
-    for row in frame[frame.duplicated(["area", "year"])].itertuples():
-        when = f" in {row.year}" if row.year else ""
-        raise InputError(f"{row.file}, line {row.line}: {row.area} has a second {column}{when}.")
+    for row in frame[frame["se"] < 0].itertuples():
+        raise InputError(f"{row.file}, line {row.line}: the se is negative.")
     return frame
 
 
-def _refuse_negative(frame: pd.DataFrame, column: str) -> None:
-    for row in frame[frame[column] < 0].itertuples():
-        raise InputError(f"{row.file}, line {row.line}: {getattr(row, column):g} is negative.")
+def _value_column(name: str, unit: str | None, stated: str | None) -> Column:
+    if name in _FRACTIONS:
+        unit = "fraction"
+    elif name == "wpue" and not stated:
+        unit = None  # It is in the survey's own, as its `se` is.
+    return Column("number", unit=unit, role="amount", steady=True)

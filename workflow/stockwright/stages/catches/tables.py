@@ -10,7 +10,7 @@ from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.official_catches import CHECK_COLUMNS, TOTAL, read_official_catches
 from stockwright.inputs.reader import read_strict
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.results.fleets import Fleet, common_units, part_years
 from stockwright.results.notes import Note
 from stockwright.stages.catches.effort import raised_effort
@@ -21,9 +21,10 @@ TAC = Schema(
     "TAC",
     {
         "year": Column("integer"),
-        "tac": Column("number", unit="t", aliases=("tac_t",)),
+        "tac": Column("number", unit="t", aliases=("tac_t",), steady=True),
         "kind": Column("text", required=False),
     },
+    grain=Grain("year's TAC", "summary", key=("year", "kind")),
 )
 
 
@@ -90,9 +91,6 @@ def _against_tac(
     read = read_strict(spec, TAC, may_be_empty=["tac"])
     tac = read.frame.rename(columns={"tac": "tac_t"}).dropna(subset="tac_t")
     tac = tac.assign(kind=tac["kind"].fillna("") if "kind" in tac else "")
-    for row in tac[tac.duplicated(["year", "kind"]) | (tac["tac_t"] < 0)].itertuples():
-        cause = "the TAC is negative" if row.tac_t < 0 else f"{row.year} already has such a TAC"
-        raise InputError(f"{row.file}, line {row.line}: {cause}.")
     tac = tac.merge(totals[["year", "catch_t"]], "left", on="year", validate="m:1")
     tac["uptake"] = tac["catch_t"] / tac["tac_t"].where(tac["tac_t"] > 0)
     return tac[columns].sort_values(["year", "kind"], ignore_index=True), read.notes

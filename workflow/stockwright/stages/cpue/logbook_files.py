@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from stockwright.errors import InputError, suggestion
-from stockwright.results.storage import read_result
+from stockwright.results.storage import read_json, read_result
 from stockwright.stages.cpue.selection import needed_columns
 from stockwright.stages.cpue.settings import Cpue
 
@@ -20,6 +20,13 @@ def read_hauls(path: Path, settings: Cpue) -> pd.DataFrame:
             raise InputError(
                 f"logbook '{settings.logbook}' has no column '{name}'. {suggestion(name, present)}"
             )
+    summary = path.with_name("summary.json")
+    by_vessel = "vessel" in settings.factors or settings.min_years > 1
+    if by_vessel and summary.is_file() and read_json(summary).get("without_vessels"):
+        raise InputError(
+            f"logbook '{settings.logbook}' has no column 'vessel'. Name its header, as in "
+            "`columns: {vessel: HEADER}`, or leave vessel and min_years out of the model."
+        )
     columns = [name for name in needed_columns(settings) if name in present]
     with pq.ParquetFile(path, memory_map=True) as file:
         table = file.read(columns, use_threads=False)

@@ -183,8 +183,10 @@ def _chosen(records: pd.DataFrame, choices: Mapping[str, Choice], setting: str) 
     for column, choice in choices.items():
         if isinstance(choice, Range):
             values = _numbers(records[column], setting)
-            chosen &= values >= (-np.inf if choice.min is None else choice.min)
-            chosen &= values <= (np.inf if choice.max is None else choice.max)
+            low = -np.inf if choice.min is None else choice.min
+            high = np.inf if choice.max is None else choice.max
+            wraps = column == "lon" and low > high
+            chosen &= (np.logical_or if wraps else np.logical_and)(values >= low, values <= high)
         else:
             factor = as_factor(records[column])
             places = find_levels(factor.categories, choice, column, setting)

@@ -56,12 +56,14 @@ def parse_term(text: str) -> Term:
 
 
 class Range(Section):
-    """Limits on a number, both included."""
+    """Limits on a number, both included, in the unit of the logbook's files."""
 
     min: float | None = None
     """The lowest value."""
     max: float | None = None
     """The highest value."""
+    unit: str | None = None
+    """The unit of the limits, where it is not the files'."""
 
 
 def _kind_of_choice(value: Any) -> str:

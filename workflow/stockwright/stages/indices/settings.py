@@ -15,6 +15,8 @@ class SuppliedIndex(TableSpec):
 
     se_log: Annotated[float, Field(gt=0, le=5)] | None = None
     """One standard error of the log index for every year, if the file has none."""
+    errors: TableSpec | None = None
+    """The errors, if they have a table of their own: year, series, and se_log, cv or se_index."""
     errors_vs_base: bool = False
     """Whether the errors are of ratios to a base year, whose own is zero or empty, as papers print
     them. They are then converted, approximately, to errors about the series' mean."""

@@ -1,11 +1,15 @@
 """Reading and checking a supplied series."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.reader import read_strict
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
+from stockwright.inputs.screening.joins import checked_join
 from stockwright.results.index_table import index_table
 from stockwright.results.notes import Note
 from stockwright.stages.indices.settings import SuppliedIndex
@@ -15,18 +19,23 @@ SCHEMA = Schema(
     "index",
     {
         "year": Column("integer"),
-        "index": Column("number"),
+        "index": Column("number", role="amount"),
         "series": Column("text", required=False),
-        **{name: Column("number", required=False) for name in ERRORS},
+        "se_log": Column("number", required=False),
+        "cv": Column("number", unit="fraction", required=False, aliases=("cv_pct", "cv_percent")),
+        "se_index": Column("number", required=False),
     },
+    grain=Grain("year's index", "summary", key=("series", "year")),
 )
 _LARGEST_SE_LOG = 3
 
 
 def read_supplied(spec: SuppliedIndex, name: str) -> tuple[pd.DataFrame, list[Note]]:
     """The index table of one entry. A year without a value is left out with a note."""
-    table = read_strict(spec, SCHEMA, unique=["series", "year"], may_be_empty=["index"])
+    table = read_strict(spec, SCHEMA, may_be_empty=["index"])
     rows, notes = table.frame, list(table.notes)
+    if spec.errors:
+        rows = _with_errors(rows, spec.errors, notes)
     _refuse(rows, ~rows["year"].between(1800, 2200), "year", "is not a year of four digits")
     if "series" in rows and rows["series"].nunique() > 1:
         _refuse(rows, rows["series"].isna(), "series", "is empty")
@@ -59,6 +68,21 @@ def check(supplied: SuppliedIndex) -> list[Note]:
     return read_supplied(supplied, "supplied")[1]
 
 
+def _with_errors(rows: pd.DataFrame, spec: TableSpec, notes: list[Note]) -> pd.DataFrame:
+    """The rows with the errors of another table in place of their own."""
+    columns = {name: column for name, column in SCHEMA.columns.items() if name != "index"}
+    schema = Schema("errors of the index", columns, grain=replace(SCHEMA.grain, row="year's error"))
+    table = read_strict(spec, schema, may_be_empty=ERRORS)
+    notes += table.notes
+    keys = [name for name in SCHEMA.grain.key if name in rows and name in table.frame]
+    given = table.frame.dropna(subset=[n for n in ERRORS if n in table.frame], how="all")
+    own = rows.drop(columns=list(ERRORS), errors="ignore")
+    given = given[[*keys, *(name for name in ERRORS if name in given), "file", "line"]]
+    return checked_join(
+        own, given, keys, left_name="the index", right_name="its errors", unmatched="keep"
+    )[0]
+
+
 def _log_errors(rows: pd.DataFrame, spec: SuppliedIndex, name: str, notes: list[Note]) -> pd.Series:
     """A cv becomes √ln(1 + cv²), which is exact for a lognormal index."""
     if spec.se_log:
@@ -80,11 +104,18 @@ def _log_errors(rows: pd.DataFrame, spec: SuppliedIndex, name: str, notes: list[
         rows,
         (errors > _LARGEST_SE_LOG) | ((column == "cv") & (rows[column] > 5)),
         column,
-        "is too large to be believed. Is it a percentage, or the error of the index itself "
-        "(`se_index`)?",
+        "is too large to be believed. Is it a percentage (`units: {cv: percent}`), or the error of "
+        "the index itself (`se_index`)?",
     )
     lacking = ~(errors > 0)
     if not spec.errors_vs_base:
+        _refuse(
+            rows,
+            errors.isna(),
+            column,
+            "is empty. Fill it in, or give one `se_log` for all years. If this is the base year of "
+            "errors that are relative to it, set `errors_vs_base: true`",
+        )
         _refuse(
             rows,
             lacking,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from stockwright.stages.logbooks.duplicates import row_digests
+from stockwright.inputs.screening.duplicates import row_digests
 
 KEY_COLUMNS = ["column", "name", "code"]
 

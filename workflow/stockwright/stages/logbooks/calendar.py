@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stockwright.errors import InputError
+from stockwright.inputs.screening.ledger import Ledger
 from stockwright.results.notes import Note
-from stockwright.stages.logbooks.ledger import Ledger
 
 FIRST_YEAR, LAST_YEAR = 1901, 2098
 """Outside these are the dates that programs write for none: 1899-12-30, 1900-01-01, 2099, 9999."""
@@ -14,7 +14,9 @@ _MISSING, _ABSURD = -32768, 32767
 _LATE_SHARE = 0.1
 
 
-def add_calendar(rows: pd.DataFrame, ledger: Ledger, source: str) -> list[Note]:
+def add_calendar(
+    rows: pd.DataFrame, ledger: Ledger, source: str, year_starts: int = 1
+) -> list[Note]:
     """Set `year`, `month` and `quarter`, and reject rows whose time is missing or impossible.
 
     A file's own year and month columns come before its date, since a fishing year may differ
@@ -31,6 +33,8 @@ def add_calendar(rows: pd.DataFrame, ledger: Ledger, source: str) -> list[Note]:
         notes += _add_century(parts["year"])
     if "date" in rows:
         for name, dated in _year_and_month(rows["date"]).items():
+            if name == "year" and year_starts > 1:
+                continue
             if name in parts:
                 notes += _disagreement(name, parts[name], dated, ledger)
                 dated = np.where(parts[name] == _MISSING, dated, parts[name])
@@ -47,18 +51,20 @@ def add_calendar(rows: pd.DataFrame, ledger: Ledger, source: str) -> list[Note]:
     return notes
 
 
-def part_years(hauls: pd.DataFrame) -> dict[int, int]:
+def part_years(hauls: pd.DataFrame, year_starts: int = 1) -> dict[int, int]:
     """The last year and its last month, if earlier years spent over 10% of their effort later."""
     if "month" not in hauls:
         return {}
     year = hauls["year"].to_numpy()
     first, last = int(year.min()), int(year.max())
-    cell = (year - first) * 12 + hauls["month"].to_numpy() - 1
+    month = (np.arange(13, dtype=np.int8) - year_starts) % 12
+    cell = (year - first) * 12 + month[hauls["month"].to_numpy()]
     effort = np.bincount(cell, hauls["effort"], (last - first + 1) * 12).reshape(-1, 12)
     # A few misdated hauls in December do not make a year whole.
     last_month = int(np.searchsorted(effort[-1].cumsum(), 0.995 * effort[-1].sum())) + 1
     earlier = effort[:-1].sum(axis=0)
-    return {last: last_month} if earlier[last_month:].sum() > _LATE_SHARE * earlier.sum() else {}
+    is_cut_short = earlier[last_month:].sum() > _LATE_SHARE * earlier.sum()
+    return {last: (last_month + year_starts - 2) % 12 + 1} if is_cut_short else {}
 
 
 def stray_years(records: pd.Series) -> list[Note]:

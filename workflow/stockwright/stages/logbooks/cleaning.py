@@ -6,28 +6,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from stockwright.config.offers import ColumnKind
-from stockwright.errors import InputError
-from stockwright.inputs.cells.units import convert
-from stockwright.inputs.reader import Table
+from stockwright.errors import InputError, in_words
+from stockwright.inputs.rows import Rows
 from stockwright.inputs.screening.corrections import correction_factors
+from stockwright.inputs.screening.duplicates import repeated_rows
+from stockwright.inputs.screening.losses import stop_if_too_many
+from stockwright.inputs.unread import looks_like, names_an_event
 from stockwright.results.notes import Note
 from stockwright.stages.logbooks import species
-from stockwright.stages.logbooks.amounts import screen_amounts
+from stockwright.stages.logbooks.amounts import count_hauls, limit_hauls
 from stockwright.stages.logbooks.anonymity import KEY_COLUMNS, names_vessels, replace_names
 from stockwright.stages.logbooks.calendar import add_calendar
-from stockwright.stages.logbooks.duplicates import repeated_rows
-from stockwright.stages.logbooks.faults import many_rejected, stop_if_faulty
 from stockwright.stages.logbooks.flags import flag_hauls
-from stockwright.stages.logbooks.layout import read_logbook, unread_cells
-from stockwright.stages.logbooks.ledger import Ledger
+from stockwright.stages.logbooks.layout import open_logbook
 from stockwright.stages.logbooks.plausibility import (
     hauls_as_vessels,
-    leave_out_subtotals,
     too_many_vessels,
-    unit_mistakes,
 )
 from stockwright.stages.logbooks.positions import add_rectangles, assign_areas, screen_positions
 from stockwright.stages.logbooks.settings import Logbook
@@ -36,9 +32,10 @@ from stockwright.stages.logbooks.summary import summarise
 _BOOKKEEPING = ("file", "line", "problem")
 _OF_THE_ROW = (*species.SPECIES_COLUMNS, "catch", species.UNREAD)
 _NOT_PASSED_ON = (
-    *(*_BOOKKEEPING, *species.SPECIES_COLUMNS, species.UNREAD),
+    *(*_BOOKKEEPING, *species.SPECIES_COLUMNS, species.UNREAD, species.CATEGORY),
     *("activity", "message", "message_year", "message_number", "message_version"),
 )
+_FLEET = "fleet"
 _NEVER_ALIASES = ("area", "rectangle", "gear")
 
 
@@ -62,46 +59,36 @@ class Cleaned:
 def clean_logbook(logbook: Logbook, further: Mapping[str, ColumnKind] | None = None) -> Cleaned:
     """Read and clean a logbook. `further` are columns to pass on besides the standard ones."""
     further = further or {}
-    table = read_logbook(logbook, further)
-    rows, source = table.frame, _source(table.frame)
-    ledger = _ledger_of_reading(table)
-    too_many_vessels(rows, source)
-    described = [name for name in rows if name not in (*_BOOKKEEPING, *_OF_THE_ROW)]
-    gathered = _has_rows_of_species(rows, logbook, source)
-    if gathered:
-        species.leave_out_superseded(rows, ledger)
-        species.complete_rows(rows, logbook, described)
+    rows = open_logbook(logbook, further)
+    frame, ledger, source = rows.frame, rows.ledger, _source(rows.frame)
+    is_summed = _as_one_fleet(rows, logbook) and "hauls" not in rows
+    too_many_vessels(frame, source)
+    described = [name for name in frame if name not in (*_BOOKKEEPING, *_OF_THE_ROW)]
+    rows.is_gathered = _has_rows_of_species(frame, logbook, source)
+    if rows.is_gathered:
+        species.leave_out_superseded(frame, ledger)
+        species.complete_rows(frame, logbook, described)
 
-    notes = [*table.notes, *_screen(rows, ledger, logbook, table, source)]
-    described = [name for name in described if name in rows]
-    cells = [*described, *(name for name in _OF_THE_ROW if name in rows)]
-    repeats = repeated_rows(rows, ledger.kept, cells)
-    # Rows that look alike may yet differ in a column that was not read, such as a haul's number.
-    needed = len(repeats) or (gathered and not logbook.haul_key and logbook.format != "ers")
-    if needed and table.has_unread_columns:
-        rows[species.UNREAD] = unread_cells(logbook, further)
-        repeats = repeated_rows(rows, ledger.kept, [*cells, species.UNREAD])
-    notes += _handle_duplicates(repeats, ledger, logbook)
-    notes += species.unchosen_species(rows, ledger, logbook)
-    stop_if_faulty(ledger, table, logbook, source, notes)
-    if gathered:
-        hauls, more = species.gather_hauls(rows, ledger, logbook, described, source)
-        notes += more
-        stop_if_faulty(ledger, table, logbook, source, notes)
-    else:
-        hauls = rows.drop(columns=list(_BOOKKEEPING))
+    _screen(rows, logbook, is_summed, source)
+    rows.remarks += species.unchosen_species(frame, ledger, logbook)
+    limits = logbook.rejection_limits
+    if rows.is_gathered:
+        stop_if_too_many(rows, *limits)
+        hauls = _gathered(rows, logbook, [name for name in described if name in frame], source)
+    notes, flags = rows.notes(*limits), dict(rows.flags)
+    account, rejected = ledger.account(frame["catch"].to_numpy()), ledger.listing(frame)
+    if not rows.is_gathered:
+        hauls = frame.drop(columns=list(_BOOKKEEPING))
         hauls = hauls if ledger.kept.all() else hauls[ledger.kept]
-    account = ledger.account(rows["catch"].to_numpy())
-    notes += many_rejected(account) + hauls_as_vessels(hauls)
+    notes += hauls_as_vessels(hauls)
 
-    flagged, more = flag_hauls(
-        hauls, rows, repeats if logbook.duplicates == "keep" else repeats[:0]
-    )
+    repeats = flags.pop("repeats an earlier row", np.array([], dtype=np.intp))
+    flagged, more = flag_hauls(hauls, frame, repeats, flags)
     notes += more
     hauls, key, more = _finished(hauls, logbook, further, source)
     notes += more
-    years, summary, more = summarise(hauls, logbook, table.units)
-    rejected = ledger.listing(rows)
+    years, summary, more = summarise(hauls, logbook, rows.units)
+    summary |= _as_written(rows)
     return Cleaned(hauls, rejected, flagged, account, key, years, summary, (*notes, *more))
 
 
@@ -114,14 +101,62 @@ def _source(rows: pd.DataFrame) -> str:
     return str(files[0]) if len(files) == 1 else f"{files[0]} and {len(files) - 1} more"
 
 
-def _ledger_of_reading(table: Table) -> Ledger:
-    ledger, problems = Ledger(len(table.frame)), table.frame["problem"].cat
-    codes, left_out = problems.codes.to_numpy(), np.asarray(table.left_out)
-    for code, problem in enumerate(problems.categories):
-        if problem:
-            ledger.leave_out((codes == code) & left_out, problem)
-            ledger.reject(codes == code, problem)
-    return ledger
+def _as_one_fleet(rows: Rows, logbook: Logbook) -> bool:
+    """Whether the rows name no vessel, as sums by square and month do. They then get one name."""
+    if "vessel" in rows:
+        return False
+    further = [
+        n for n in rows.table.headers if n in rows and rows.schema.is_secret(n, logbook.access)
+    ]
+    if further := [name for name in further if rows.frame[name].dtype == "category"]:
+        raise InputError(
+            f"{rows.files}: there is no column 'vessel', so nothing shows whether {further[0]} "
+            "names vessels. Name its header, as in `columns: {vessel: HEADER}`, or set "
+            "`access: public`."
+        )
+    rows.frame.insert(0, "vessel", pd.Categorical([_FLEET]).repeat(len(rows.frame)))
+    text = "The logbook has no column 'vessel', so its rows are taken as sums over one fleet."
+    if logbook.restricted:
+        text += " As restricted data of one vessel they are withheld, unless `access: public`."
+    if unread := in_words(rows.table.unread):
+        text += f" If one of {unread} is the vessel, name it: `columns: {{vessel: HEADER}}`."
+    rows.note("warning" if unread else "info", text)
+    # Publishers blank the cells of too few vessels, and list the squares that nobody fished.
+    unfished = ~(rows.floats("effort") > 0) & ~(rows.floats("catch") > 0)
+    rows.leave_out(unfished, "neither effort nor catch")
+    return True
+
+
+def _as_written(rows: Rows) -> dict[str, Any]:
+    """What a model must know of the files, where they differ from the cleaned hauls."""
+    given = rows.table.given_units
+    found = {
+        "file_units": {n: [given[n], ours] for n, ours in rows.units.items() if rows.scale(n) != 1},
+        "conventions": rows.table.conventions,
+        "without_vessels": "vessel" not in rows.table.headers,
+    }
+    return {key: value for key, value in found.items() if value}
+
+
+def _gathered(rows: Rows, logbook: Logbook, described: list[str], source: str) -> pd.DataFrame:
+    """Rows that look alike may yet differ in an unread column, such as a haul's number."""
+    frame, unread = rows.frame, rows.table.unread
+    by_unread = rows.table.has_unread_columns and not logbook.haul_key and logbook.format != "ers"
+    if by_unread or (
+        rows.table.has_unread_columns
+        and repeated_rows(frame, rows.usable, [*described, "species", "catch"]).size
+    ):
+        categories = [header for header in unread if looks_like(header) == "a category"]
+        frame[species.UNREAD] = rows.fingerprints(but=categories)
+        if categories:
+            frame[species.CATEGORY] = rows.fingerprints() - frame[species.UNREAD]
+    if logbook.target:
+        rows.choose_species(species.is_of_target(frame, logbook, source))
+    hauls, notes = species.gather_hauls(frame, rows.ledger, logbook, described, source)
+    rows.remarks += notes
+    if by_unread and not any(map(names_an_event, unread)) and not rows.flags:
+        rows.remarks += species.split_by_unread(hauls, described)
+    return hauls
 
 
 def _has_rows_of_species(rows: pd.DataFrame, logbook: Logbook, source: str) -> bool:
@@ -135,22 +170,20 @@ def _has_rows_of_species(rows: pd.DataFrame, logbook: Logbook, source: str) -> b
     return "species" in rows and bool(logbook.target or logbook.haul_key or logbook.format == "ers")
 
 
-def _screen(
-    rows: pd.DataFrame, ledger: Ledger, logbook: Logbook, table: Table, source: str
-) -> list[Note]:
+def _screen(rows: Rows, logbook: Logbook, is_summed: bool, source: str) -> None:
     """The rules that look at one row at a time."""
-    ledger.reject(rows["vessel"].isna().to_numpy(), "missing vessel")
-    notes = _drop_empty_columns(rows) + add_calendar(rows, ledger, source)
-    notes += leave_out_subtotals(rows, ledger)
-    dated = ledger.kept
-    scales = {name: _scale(table, name) for name in ("catch", "effort")}
-    notes += screen_amounts(rows, ledger, logbook, table.units["effort"], scales)
-    # Effort in the wrong unit is often rejected as impossible, so those rows must be seen too.
-    notes += unit_mistakes(rows, dated, logbook, table.given_units["effort"])
-    notes += screen_positions(rows, ledger, logbook)
+    frame, ledger = rows.frame, rows.ledger
+    rows.reject(frame["vessel"].isna(), "missing vessel")
+    rows.remarks += _drop_empty_columns(frame)
+    rows.remarks += add_calendar(frame, ledger, source, logbook.year_starts or 1)
+    count_hauls(rows)
+    rows.screen_values()
+    limit_hauls(rows, logbook, is_summed)
+    rows.remarks += screen_positions(frame, ledger, logbook)
+    rows.advice["missing position"] = "`missing_position: keep` keeps hauls without a position."
     if logbook.areas:
-        notes += assign_areas(rows, ledger, logbook.areas, source)
-    return notes
+        rows.remarks += assign_areas(frame, ledger, logbook.areas, source)
+    rows.screen()
 
 
 def _drop_empty_columns(rows: pd.DataFrame) -> list[Note]:
@@ -160,22 +193,6 @@ def _drop_empty_columns(rows: pd.DataFrame) -> list[Note]:
     for name in empty:
         del rows[name]
     return [Note("info", f"The column {name} is empty, and was not used.") for name in empty]
-
-
-def _scale(table: Table, name: str) -> float:
-    given, ours = table.given_units[name], table.units[name]
-    return 1.0 if given == ours else convert(1.0, given, ours)
-
-
-def _handle_duplicates(repeats: NDArray[np.intp], ledger: Ledger, logbook: Logbook) -> list[Note]:
-    if not len(repeats):
-        return []
-    text = f"Rows that are exact duplicates of an earlier row: {len(repeats):,}."
-    if logbook.duplicates == "drop":
-        ledger.leave_out(repeats, "duplicate")
-        return [Note("info", f"{text} They were dropped.")]
-    advice = "They were kept; if the same hauls are given twice, set `duplicates: drop`."
-    return [Note("warning", f"{text} {advice}")]
 
 
 def _finished(

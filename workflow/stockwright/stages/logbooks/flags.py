@@ -1,11 +1,13 @@
 """Kept rows that deserve a look."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from stockwright.inputs.screening.duplicates import repeated_rows
 from stockwright.results.notes import Note
-from stockwright.stages.logbooks.duplicates import repeated_rows
 
 _SAMPLE = 50_000
 _UNIT_FOLD = {"effort": 25, "catch": 300}
@@ -13,9 +15,12 @@ _UNIT_FOLD = {"effort": 25, "catch": 300}
 
 
 def flag_hauls(
-    hauls: pd.DataFrame, rows: pd.DataFrame, repeats: NDArray[np.intp]
+    hauls: pd.DataFrame,
+    rows: pd.DataFrame,
+    repeats: NDArray[np.intp],
+    others: Mapping[str, NDArray[np.intp]] | None = None,
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """`file, line, reason`. The index of `hauls`, like `repeats`, holds positions in `rows`."""
+    """`file, line, reason`. The index of `hauls` and the flags hold positions in `rows`."""
     row, notes = hauls.index.to_numpy(), []
     flags = {"repeats an earlier row": repeats}
     if "on_land" in hauls:
@@ -29,13 +34,7 @@ def flag_hauls(
                 "They may be duplicates. They were kept, and are listed in flagged.csv."
             )
             notes.append(Note("warning", text))
-    flags["extreme catch"] = extreme = row[_extreme_catches(hauls)]
-    if len(extreme):
-        text = (
-            f"Hauls with over 20 times the 99th percentile of catch: {len(extreme):,}. They were "
-            "kept, and are listed in flagged.csv; `max_catch` rejects catches that cannot be real."
-        )
-        notes.append(Note("warning", text))
+    flags |= others or {}
     for name in ("effort", "catch"):
         odd, count = _vessels_in_another_unit(hauls, name)
         flags[f"the vessel's {name} may be in another unit"] = row[odd]
@@ -60,15 +59,6 @@ def _vessels_in_another_unit(hauls: pd.DataFrame, name: str) -> tuple[NDArray[np
     medians = groups.median()[groups.size() >= 5]
     odd = medians.index[np.abs(np.log(medians / medians.median())) > np.log(_UNIT_FOLD[name])]
     return np.flatnonzero(hauls["vessel"].isin(odd) if len(odd) else []), len(odd)
-
-
-def _extreme_catches(hauls: pd.DataFrame) -> NDArray[np.intp]:
-    """Hauls that caught over 20 times what 99 in 100 positive hauls stay below."""
-    per_haul = hauls["catch"].to_numpy() / hauls["hauls"].to_numpy()
-    sample = per_haul[:: max(1, len(per_haul) // _SAMPLE)]
-    if np.count_nonzero(sample) < 50:
-        return np.array([], dtype=np.intp)
-    return np.flatnonzero(per_haul > 20 * np.quantile(sample[sample > 0], 0.99, method="lower"))
 
 
 def _has_times(hauls: pd.DataFrame) -> NDArray[np.bool_]:

@@ -11,7 +11,8 @@ from stockwright.config.offers import ColumnKind
 from stockwright.inputs.cells.dates import MONTH_NUMBERS
 from stockwright.inputs.formats.ers import ERS
 from stockwright.inputs.reader import Table, read_table
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.rows import Rows
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.fingerprints import row_fingerprints
 from stockwright.stages.logbooks.settings import Logbook
 
@@ -20,13 +21,15 @@ EFFORT_UNITS = ("h", "km2", "km", "hooks", "skates", "pots", "sets", "hauls")
 LOGBOOK = Schema(
     "logbook",
     {
-        "vessel": Column("text"),
+        "vessel": Column("text", required=False),
         "date": Column("date", required=False),
         "year": Column("integer", required=False),
         "month": Column("integer", required=False),
         "quarter": Column("integer", required=False),
-        "catch": Column("number", unit=("kg", "number")),
-        "effort": Column("number", unit=EFFORT_UNITS, other_units=True),
+        "catch": Column("number", unit=("kg", "number"), essential=True, fold=15),
+        "effort": Column(
+            "number", unit=EFFORT_UNITS, other_units=True, role="effort", essential=True
+        ),
         "hauls": Column("number", required=False),
         "area": Column("text", required=False),
         "gear": Column("text", required=False),
@@ -35,7 +38,13 @@ LOGBOOK = Schema(
         "lon": Column("longitude", required=False, aliases=("longitude", "long")),
     },
     formats={"ers": ERS},
+    grain=Grain("haul", "event", additive=True, stands_for="hauls", tolerated=0.05),
+    confidential=True,
 )
+
+
+def open_logbook(logbook: Logbook, further: Mapping[str, ColumnKind]) -> Rows:
+    return Rows(logbook, _layout(logbook, further)[0], read_logbook(logbook, further))
 
 
 def read_logbook(logbook: Logbook, further: Mapping[str, ColumnKind]) -> Table:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from stockwright.config.geo import Polygons
 from stockwright.errors import InputError
 from stockwright.inputs.screening.checks import swapped_positions
+from stockwright.inputs.screening.ledger import Ledger
 from stockwright.results.notes import Note
-from stockwright.stages.logbooks.ledger import Ledger
 from stockwright.stages.logbooks.settings import Logbook
 
 _SWAP_ADVICE = "Latitude and longitude look swapped: check `lat` and `lon` under `columns`."

@@ -15,7 +15,8 @@ Month = Annotated[int, Field(ge=1, le=12)]
 class Logbook(TableSpec):
     """A fleet's records of catch and effort.
 
-    Columns: `vessel`, `date` (or `year` and `month`), `catch` and `effort`; optionally `area`,
+    Columns: `date` (or `year` and `month`), `catch` and `effort`; `vessel`, unless the rows are
+    sums over a fleet; optionally `area`,
     `lat`, `lon`, `gear`, `species`, `hauls` (how many a record stands for) and any further factor.
     """
 
@@ -56,6 +57,12 @@ class Logbook(TableSpec):
         if self.min_target_share is not None and not self.target:
             raise ValueError("min_target_share needs `target`, the species whose share it is")
         return self
+
+    @property
+    def rejection_limits(self) -> tuple[float, int]:
+        """The share, and the few rows that pass unless a share is set."""
+        is_default = self.max_rejected == Logbook.model_fields["max_rejected"].default
+        return self.max_rejected, 20 if is_default else 0
 
     @property
     def restricted(self) -> bool:

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from stockwright.errors import InputError, suggestion
 from stockwright.inputs.screening.corrections import has_label
+from stockwright.inputs.screening.ledger import Ledger
 from stockwright.results.notes import Note
-from stockwright.stages.logbooks.ledger import Ledger
 from stockwright.stages.logbooks.settings import Logbook
 
 SPECIES_COLUMNS = ("species", "species_name")
-UNREAD = "unread"
-"""A digest of each row's cells in the columns that are not read."""
+UNREAD, CATEGORY = "unread", "unread category"
+"""Digests of each row's unread cells: those that look like a size or a sex, and the others."""
 
 Ids = NDArray[np.intp]
 
@@ -55,7 +55,7 @@ def gather_hauls(
     catch = Σ catch of the target's rows, which is 0 in a haul without any;
     target_share = catch / Σ catch of all rows.
     """
-    is_target = _is_target(rows, logbook, source)
+    is_target = is_of_target(rows, logbook, source)
     if logbook.target:
         unnamed = rows["species"].isna().to_numpy() & ~is_target & (rows["catch"].to_numpy() > 0)
         ledger.reject(unnamed, "missing species")
@@ -98,6 +98,22 @@ def gather_hauls(
     return hauls[chosen], [Note("info", text)]
 
 
+def split_by_unread(hauls: pd.DataFrame, described: Sequence[str]) -> list[Note]:
+    """Warn where many hauls are told apart only by an unread column that is no id or time."""
+    alike = hauls.duplicated(list(described), keep=False)
+    by_year = alike.groupby(hauls["year"])
+    if not ((by_year.mean() > 0.2) & (by_year.sum() >= 4)).any():
+        return []
+    first = hauls[alike].iloc[0]
+    text = (
+        "Hauls that only an unread column tells from another with the same "
+        f"{', '.join(described)}: {alike.sum():,}, first at {first['file']}, line "
+        f"{first['line']}. Each has the full effort. If they are sizes or products of one haul, "
+        "name what identifies a haul in `haul_key`."
+    )
+    return [Note("warning", text)]
+
+
 def unchosen_species(rows: pd.DataFrame, ledger: Ledger, logbook: Logbook) -> list[Note]:
     """Warn where species are chosen in a way that mixes them, or loses the zeros."""
     if logbook.target and set(SPECIES_COLUMNS) & set(logbook.keep):
@@ -122,7 +138,7 @@ def unchosen_species(rows: pd.DataFrame, ledger: Ledger, logbook: Logbook) -> li
     return []
 
 
-def _is_target(rows: pd.DataFrame, logbook: Logbook, source: str) -> NDArray[np.bool_]:
+def is_of_target(rows: pd.DataFrame, logbook: Logbook, source: str) -> NDArray[np.bool_]:
     if not logbook.target:
         return np.ones(len(rows), dtype=bool)
     columns = [name for name in SPECIES_COLUMNS if name in rows]
@@ -156,9 +172,10 @@ def _haul_ids(
         species = rows["species"].groupby(finer).nunique()
         if (species > 1).sum() >= 0.5 * (rows["species"].groupby(haul).nunique() > 1).sum():
             haul = finer
-    listed = rows[["species", "catch", "file", "line"]].assign(haul=haul)[good]
-    listed = listed.drop_duplicates(["haul", "species", "catch"])
-    twice = listed[listed.duplicated(["haul", "species"])]
+    part = ["species", *([CATEGORY] if CATEGORY in rows else [])]
+    listed = rows[[*part, "catch", "file", "line"]].assign(haul=haul)[good]
+    listed = listed.drop_duplicates(["haul", *part, "catch"])
+    twice = listed[listed.duplicated(["haul", *part])]
     if len(twice):
         raise InputError(
             f"{twice['file'].iloc[0]}, line {twice['line'].iloc[0]}: this species has already "
@@ -171,7 +188,7 @@ def _haul_ids(
 
 def _separate_copies(rows: pd.DataFrame, haul: Ids) -> Ids:
     """Number a haul that was given twice as two, so that its catch is not doubled on one effort."""
-    cells = [name for name in (*SPECIES_COLUMNS, "catch", UNREAD) if name in rows]
+    cells = [name for name in (*SPECIES_COLUMNS, "catch", UNREAD, CATEGORY) if name in rows]
     same = pd.Series(haul).groupby(_ids(rows[cells].assign(haul=haul), ["haul", *cells]))
     copies = same.transform("size").groupby(haul).transform("min")
     copy = (same.cumcount() % copies).to_numpy()

@@ -20,7 +20,7 @@ def summarise(
     notes = stray_years(years.set_index("year")["records"])
     incomplete = logbook.part_years
     if incomplete is None:
-        incomplete = part_years(hauls)
+        incomplete = part_years(hauls, logbook.year_starts or 1)
         for year, month in incomplete.items():
             text = (
                 f"The records of {year} end in month {month}, before the usual end of the season, "

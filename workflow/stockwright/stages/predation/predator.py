@@ -7,13 +7,17 @@ import pandas as pd
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
 from stockwright.inputs.reader import read_strict
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.joins import match_codes
 from stockwright.inputs.screening.survey_rows import folded
 from stockwright.results.notes import Note
 from stockwright.stages.predation.settings import Predation
 
-AREA = Schema("strata", {"stratum": Column("text"), "share": Column("number", required=False)})
+AREA = Schema(
+    "strata",
+    {"stratum": Column("text"), "share": Column("number", unit="fraction", required=False)},
+    grain=Grain("stratum", "summary", key=("stratum",)),
+)
 TOW_LABELS = ("series", "stratum", "tow", "country", "vessel", "station", "haul", "file")
 """The columns of the trawl stage's tows.csv that are text."""
 
@@ -67,7 +71,7 @@ def surveyed_predator(
 
 
 def read_shares(spec: TableSpec) -> tuple[pd.Series, list[Note]]:
-    table = read_strict(spec, AREA, unique=["stratum"])
+    table = read_strict(spec, AREA)
     frame = table.frame if "share" in table.frame else table.frame.assign(share=1.0)
     wrong = frame[~frame["share"].between(0, 1)]
     if len(wrong):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.survey_rows import Rows, folded, keys_of
 from stockwright.stages.predation.settings import Predation
 
@@ -16,15 +16,16 @@ TEMPERATURE_RANGE_C = (-2.5, 35)
 STOMACHS = Schema(
     "stomachs",
     {
-        "fish": Column("text"),
+        "fish": Column("text", role="identity"),
         "year": Column("integer", required=False),
-        "length": Column("number", unit="cm"),
-        "prey": Column("text"),
-        "prey_weight": Column("number", unit="g"),
+        "length": Column("number", unit="cm", fold=4, plausible=(0, 500)),
+        "prey": Column("text", role="species"),
+        "prey_weight": Column("number", unit="g", role="amount", patchy=True),
         "contents_weight": Column("number", unit="g", required=False),
         "temperature": Column("number", unit="degC", required=False),
         **dict.fromkeys(("stomachs", "feeding", "regurgitated"), Column("number", required=False)),
     },
+    grain=Grain("prey in a stomach"),
 )
 
 
@@ -50,7 +51,9 @@ class Stomachs:
 
 
 def read_stomachs(spec: TableSpec, settings: Predation) -> Stomachs:
-    rows = Rows(spec, STOMACHS.adding(dict.fromkeys(settings.tow_id, Column("text"))))
+    rows = Rows(
+        spec, STOMACHS.adding(dict.fromkeys(settings.tow_id, Column("text", role="identity")))
+    )
     frame = rows.frame
     rows.reject(frame["fish"].isna(), "missing fish id")
     keys = [*(["year"] if "year" in rows else []), *settings.tow_id, "fish"]
@@ -65,6 +68,7 @@ def read_stomachs(spec: TableSpec, settings: Predation) -> Stomachs:
             f"{rows.place(partly_chosen)}: `keep` leaves out a part of this stomach. The rate "
             "depends on all of its contents, so choose the prey under `prey`, and keep whole fish."
         )
+    rows.screen()
     weight = rows.numbers("prey_weight")
     empty = folded(frame["prey"]).isin(["", *map(str.casefold, settings.empty_codes)]).to_numpy()
     weight[empty & np.isnan(weight)] = 0

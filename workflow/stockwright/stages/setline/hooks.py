@@ -1,6 +1,7 @@
 """Baits returned on each set, from a row a set or from a row for each set and hook status."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,18 +10,19 @@ from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.formats import iphc
 from stockwright.inputs.reader import Table, read_table
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.rows import Rows
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.results.notes import Note
 from stockwright.stages.setline.competition import per_set_factor, with_area_means
 
 HOOKS = Schema(
     "hook table",
     {
-        "set": Column("text"),
-        "hooks_observed": Column("number"),
-        "baits": Column("number", required=False),
-        "status": Column("text", required=False),
-        "number": Column("number", required=False),
+        "set": Column("text", role="identity"),
+        "hooks_observed": Column("number", role="count"),
+        "baits": Column("number", required=False, role="count"),
+        "status": Column("text", required=False, role="species"),
+        "number": Column("number", required=False, role="count"),
         "year": Column("integer", required=False),
         "area": Column("text", required=False),
         "effective": Column("text", required=False),
@@ -28,9 +30,22 @@ HOOKS = Schema(
         "effort": Column("number", required=False),
     },
     formats={"iphc": iphc.HOOKS},
+    grain=Grain("count of a set's hooks"),
 )
-BAITED = ("hook with bait", "bait")
+BAITED = (
+    *(
+        "hook with bait",
+        "hooks with bait",
+        "bait",
+        "baits",
+        "baited",
+        "baited hook",
+        "baited hooks",
+    ),
+    *("bait returned", "bait remaining", "bait present"),
+)
 """A hook with only skin on it does not fish, so it is not among these."""
+_NOT_BAITED = r"\b(no|not|without|missing|lost|skin|empty)\b|unbaited|baitless"
 YES, NO = ("y", "yes", "true", "t", "1"), ("n", "no", "false", "f", "0")
 
 _LONGER_KEY = (
@@ -58,10 +73,15 @@ def read_hooks(spec: TableSpec) -> Table:
     return table
 
 
-def count_hooks(table: Table) -> Hooks:
+def count_hooks(table: Table, spec: TableSpec | None = None) -> Hooks:
     """A row for each set. Counts that are unreadable or impossible become unknown, never zero."""
-    rows = plain_columns(table.frame, _TEXT, _NUMBERS)[~table.left_out]
-    faulty = (rows["problem"] != "") | rows["set"].isna()
+    spec = spec or TableSpec(files=list(table.frame["file"].cat.categories))
+    screened = Rows(spec, HOOKS, replace(table, frame=table.frame.copy()))
+    screened.reject(screened.frame["set"].isna(), "missing set")
+    screened.screen()
+    _doubt_statuses(screened)
+    rows = plain_columns(screened.frame, _TEXT, _NUMBERS)[~screened.left_out]
+    faulty = pd.Series(screened.ledger.faulty)[rows.index]
     has_status = rows["status"].notna()
     parts = [rows[~has_status], _from_status(rows[has_status], faulty[has_status])]
     sets = pd.concat([part for part in parts if len(part)] or parts[:1]).dropna(subset="set")
@@ -73,15 +93,8 @@ def count_hooks(table: Table) -> Hooks:
     effective = sets[folded(sets["effective"]).isin(YES)]
     filled = with_area_means(effective["hook_factor_per_set"], effective)
     sets["hook_factor_per_set"] = sets["hook_factor_per_set"].fillna(filled)
-    notes = list(table.notes)
-    if len(bad := pd.concat([rows[faulty], sets[impossible]])):
-        notes.append(
-            Note(
-                "warning",
-                f"{len(bad):,} rows of the hook table are unreadable or impossible, so their sets "
-                f"count as not observed. The first is {place(bad.iloc[0])}.",
-            )
-        )
+    screened.reject(screened.frame.index.isin(sets.index[impossible]), "impossible count")
+    notes = screened.notes()
     return Hooks(sets.set_index("set"), (*notes, *_against_published(sets)))
 
 
@@ -114,6 +127,18 @@ def folded(labels: pd.Series) -> pd.Series:
 
 def place(row: pd.Series) -> str:
     return f"{row['file']}, line {row['line']}"
+
+
+def _doubt_statuses(rows: Rows) -> None:
+    statuses = rows.frame["status"].cat.categories if "status" in rows else []
+    for status in (each for each in statuses if each.casefold() not in BAITED):
+        if re.search(r"(?i)\bbait", status) and not re.search(_NOT_BAITED, status, re.I):
+            rows.warn(
+                rows.usable & (rows.frame["status"] == status).to_numpy(),
+                f"Rows of the hook table with the status '{status}'",
+                "They do not count as baits. If they should, set `rename: {status: "
+                f"{{'{status}': bait}}}}`.",
+            )
 
 
 def _from_status(rows: pd.DataFrame, faulty: pd.Series) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Choosing the sets that can be used. Every row read is kept, or rejected with its reason."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,9 @@ import pandas as pd
 from stockwright.errors import InputError
 from stockwright.inputs.formats import iphc
 from stockwright.inputs.reader import Table, read_table
-from stockwright.inputs.schema import Column, Schema
-from stockwright.inputs.screening.checks import is_sentinel, limit_rejected, swapped_positions
+from stockwright.inputs.rows import Rows
+from stockwright.inputs.schema import Column, Grain, Schema
+from stockwright.inputs.screening.checks import swapped_positions
 from stockwright.inputs.screening.joins import match_codes
 from stockwright.results.notes import Note
 from stockwright.stages.setline.competition import per_set_factor, with_area_means
@@ -24,37 +26,41 @@ from stockwright.stages.setline.hooks import (
     read_hooks,
     refuse_shared_keys,
 )
-from stockwright.stages.setline.ledger import (
-    UNKNOWN_CODE,
-    ledger_of,
-    losses,
-    suspicious,
-    unstated_units,
-)
 from stockwright.stages.setline.settings import Setline
 
+_MEASURE = Column("number", as_given=True, other_units=True, essential=True)
 SETS = Schema(
     "table of sets",
     {
         "year": Column("integer"),
-        "catch": Column("number", aliases=("weight",)),
-        "effort": Column("number", aliases=("skates",)),
+        "effort": replace(_MEASURE, unit=("skates", "hooks"), aliases=("skates",), role="effort"),
+        "catch": replace(_MEASURE, unit="lb", aliases=("weight",), role="amount", fold=15),
         "area": Column("text", required=False),
-        "station": Column("text", required=False),
-        "set": Column("text", required=False),
-        "count": Column("number", required=False),
+        "station": Column("text", required=False, role="identity"),
+        "set": Column("text", required=False, role="identity"),
+        "species": Column("text", required=False),
+        "count": Column("number", required=False, role="count"),
         "date": Column("date", required=False),
         "lat": Column("latitude", required=False, aliases=("latitude",)),
         "lon": Column("longitude", required=False, aliases=("longitude",)),
-        "depth": Column("number", unit="fm", required=False),
+        "depth": Column("number", unit="fm", required=False, rival="m"),
         "effective": Column("text", required=False),
         "purpose": Column("text", required=False),
         "baits": Column("number", required=False),
         "hooks_observed": Column("number", required=False),
     },
     formats={"iphc": iphc.SETS},
+    grain=Grain(
+        "set",
+        "event",
+        key=("year", "area", "station", "date", "set"),
+        seasonal=True,
+        one_species=True,
+        tolerated=0.01,
+    ),
 )
 INEFFECTIVE, OTHER_PURPOSE = "ineffective set", "set for another purpose"
+REPEATED = "repeats an earlier set"
 SAME_EFFORT = 0.05
 """Two files whose efforts differ by more than this do not describe the same gear."""
 DEEPEST_FM = 5000
@@ -93,51 +99,75 @@ def read_survey(settings: Setline) -> tuple[Table, Table | None]:
 
 
 def check(setline: Setline) -> tuple[Note, ...]:
-    return usable_sets(*read_survey(setline), setline).notes
+    """All that a run would say of the sets. The resamples bring no note, so few are drawn."""
+    from stockwright.stages.setline.survey import estimate_survey
+
+    sets = usable_sets(*read_survey(setline), setline)
+    brief = setline.model_copy(update={"resamples": 2})
+    return (*sets.notes, *estimate_survey(sets, brief, 0).notes)
 
 
 def usable_sets(table: Table, hook_table: Table | None, settings: Setline) -> Sets:
-    sets, notes = plain_columns(table.frame, _TEXT, _NUMBERS), list(table.notes)
+    rows = Rows(settings.sets, SETS, replace(table, frame=table.frame.copy()))
+    sets = plain_columns(table.frame, _TEXT, _NUMBERS)
     sets["date"] = table.frame.get("date", pd.Series(pd.NaT, sets.index, "datetime64[s]"))
-    sets, misplaced = _with_possible_places(sets)
-    notes += [*misplaced, *unstated_units(settings.sets)]
+    sets, notes = _with_possible_places(sets)
     # No fish weigh nothing. To reject such sets would leave out the zeros alone.
     if (none := sets["catch"].isna() & (sets["count"] == 0) & (sets["problem"] == "")).any():
         sets.loc[none, "catch"] = 0.0
         message = f"{none.sum():,} sets have a count of zero and no weight, which is taken as zero."
         notes.append(Note("info", message))
     if hook_table is not None:
-        hooks = count_hooks(hook_table)
+        hooks = count_hooks(hook_table, settings.hooks)
         sets, joined = _with_hooks(sets, hooks.frame)
         notes += [*hooks.notes, *joined]
     sets, placed = _with_areas(sets, settings)
-    reason = _reasons(sets, settings)
-    kept = reason == ""
-    ledger = ledger_of(sets, reason)
-    if not kept.any():
-        why = "; ".join(f"{row.reason}: {row.rows:,}" for row in ledger.iloc[1:].itertuples())
-        raise InputError(f"{settings.sets.paths()[0]}: no set can be used ({why or 'no rows'}).")
+    sets = _screened(rows, sets, settings)
+    notes = [*rows.notes(settings.max_rejected), *notes, *placed, *lost_cells(rows, sets)]
+    kept = rows.usable
     if hook_table is not None:
         refuse_shared_keys(sets[kept & sets["set"].isin(hooks.frame.index)])
     usable, completed = _completed(sets[kept])
-    faulty = ~kept & ~table.left_out & ~reason.isin([INEFFECTIVE, OTHER_PURPOSE])
-    limit_rejected(
-        reason[kept | faulty], settings.max_rejected, "sets", "setline.max_rejected", table.examples
-    )
-    notes += [*placed, *completed, *losses(sets.assign(reason=reason), kept, faulty)]
-    notes += suspicious(usable)
     if settings.sets.format == "iphc" and sets["effective"].isna().all():
         message = "The file does not say which sets were effective, so ineffective ones are used"
         notes.append(Note("warning", f"{message} too. Give IPHC's hook file as setline.hooks."))
     rejected = sets.loc[~kept, ["file", "line", "year", "area"]].astype({"year": "Int64"})
     return Sets(
         usable,
-        rejected.assign(reason=reason[~kept]),
-        ledger,
+        rejected.assign(reason=rows.reason[~kept]),
+        account_of(rows),
         table.units.get("catch") or "lb",
         table.units.get("effort") or "skates",
-        tuple(notes),
+        (*notes, *completed),
     )
+
+
+def account_of(rows: Rows) -> pd.DataFrame:
+    account = rows.ledger.account(rows.floats("catch"))
+    order = account.assign(gone=account["outcome"] != "kept").sort_values(
+        ["gone", "rows", "reason"], ascending=[True, False, True], ignore_index=True
+    )
+    return order[["reason", "rows", "catch"]]
+
+
+def area_years(rows: pd.DataFrame) -> str:
+    """`2A (1998, 2000); 2B, 2C (2012)`: areas with the same years are named together."""
+    years = rows.groupby("area")["year"].unique()
+    labels = {
+        area: ", ".join(str(int(year)) for year in sorted(own)) for area, own in years.items()
+    }
+    by_years = groupby(sorted(labels, key=labels.__getitem__), labels.__getitem__)
+    return "; ".join(f"{', '.join(areas)} ({label})" for label, areas in by_years)
+
+
+def lost_cells(rows: Rows, sets: pd.DataFrame) -> list[Note]:
+    faulty = rows.ledger.faulty & sets["year"].between(1800, 2200)
+    cells = sets.loc[faulty, ["area", "year"]].dropna()
+    surviving = pd.MultiIndex.from_frame(sets.loc[rows.usable, ["area", "year"]].drop_duplicates())
+    lost = cells[~pd.MultiIndex.from_frame(cells).isin(surviving)]
+    if lost.empty:
+        return []
+    return [Note("warning", f"No usable set is left, and so no WPUE, in {area_years(lost)}.")]
 
 
 def _with_possible_places(sets: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
@@ -228,7 +258,8 @@ def _with_areas(sets: pd.DataFrame, settings: Setline) -> tuple[pd.DataFrame, li
     if len(area) and area.isna().all():
         raise InputError(
             f"{settings.sets.paths()[0]}: no set has an area. Name the column `area`, or give "
-            "setline.polygons with the sets' lat and lon, or IPHC's hook file as setline.hooks."
+            "setline.polygons with the sets' lat and lon, or IPHC's hook file as setline.hooks. "
+            "If all lie in one area, name it: `constants: {area: NAME}`."
         )
     merged = {part: name for name, parts in settings.merge_areas.items() for part in parts}
     if named := [*merged, *settings.merge_areas, *settings.depth_strata.area_nmi2]:
@@ -239,37 +270,35 @@ def _with_areas(sets: pd.DataFrame, settings: Setline) -> tuple[pd.DataFrame, li
     return sets.assign(area=area.map(merged).where(area.isin(merged), area)), notes
 
 
-def _reasons(sets: pd.DataFrame, settings: Setline) -> pd.Series:
-    """The first reason that applies to each row, or an empty text."""
-    summed, effective = sets["records"] > 1, folded(sets["effective"])
+def _screened(rows: Rows, sets: pd.DataFrame, settings: Setline) -> pd.DataFrame:
+    """Enter each row's first reason in the ledger. Returns the sets with their screened amounts."""
+    summed, effective = (sets["records"] > 1) & ~rows.left_out, folded(sets["effective"])
     impossible_year = ~sets["year"].between(1800, 2200) & sets["year"].notna()
-    rules = [
-        (summed & impossible_year, "sum of several sets, with an impossible year"),
-        (summed, "sum of several sets"),
-        (sets["problem"] != "", sets["problem"]),
-        (sets["year"].isna(), "missing year"),
-        (impossible_year, "impossible year"),
-        (effective.isin(NO), INEFFECTIVE),
-        (_has_other_purpose(sets, settings), OTHER_PURPOSE),
-        (~effective.isin(YES) & effective.notna().any(), "not known to be effective"),
-        (sets["effort"].isna(), "missing effort"),
-        (sets["effort"] == 0, "zero effort"),
-        ((sets["effort"] < 0) | np.isinf(sets["effort"]), "impossible effort"),
-        (sets["catch"].isna(), "missing catch"),
-        ((sets["catch"] < 0) | np.isinf(sets["catch"]) | (sets["count"] < 0), "impossible catch"),
-        (
-            is_sentinel(sets["catch"]) | is_sentinel(sets["effort"]),
-            UNKNOWN_CODE,
-        ),
-        (sets["area"].isna(), "in no area"),
-    ]
-    reason = np.full(len(sets), "", dtype=object)
-    for applies, text in reversed(rules):
-        reason = np.where(applies, np.asarray(text, dtype=object), reason)
-    keyed = sets.loc[(reason == "") & sets["set"].notna(), _identity(sets, settings)]
-    result = pd.Series(reason, index=sets.index, dtype=object)
-    result[keyed.index[keyed.duplicated()]] = "repeats an earlier set"
-    return result
+    rows.ledger.reinstate(summed.to_numpy())
+    rows.reject(summed & impossible_year, "sum of several sets, with an impossible year")
+    rows.reject(summed, "sum of several sets")
+    rows.reject(sets["year"].isna(), "missing year")
+    rows.reject(impossible_year, "impossible year")
+    rows.leave_out(effective.isin(NO), INEFFECTIVE)
+    rows.leave_out(_has_other_purpose(sets, settings), OTHER_PURPOSE)
+    rows.reject(~effective.isin(YES) & effective.notna().any(), "not known to be effective")
+    rows.reject(sets["effort"] < 0, "impossible effort")
+    rows.reject((sets["catch"] < 0) | (sets["count"] < 0), "impossible catch")
+    measures = [name for name in ("catch", "effort", "count") if name in rows]
+    rows.frame[measures] = sets[measures]
+    rows.screen()
+    sets = sets.assign(**{name: rows.floats(name) for name in measures})
+    rows.reject(sets["area"].isna(), "in no area")
+    keyed = sets.loc[rows.usable & sets["set"].notna(), _identity(sets, settings)]
+    again = keyed.duplicated()
+    rows.reject(sets.index.isin(keyed.index[again]), REPEATED)
+    if not settings.sets.format and (again & ~keyed.assign(catch=sets["catch"]).duplicated()).any():
+        rows.warn(
+            rows.ledger.having(REPEATED),
+            "Rows that repeat an earlier set, some with another catch",
+            "Only the first is used. If they are parts of one set, set `finer_rows: sum`.",
+        )
+    return sets
 
 
 def _identity(sets: pd.DataFrame, settings: Setline) -> list[str]:
@@ -320,12 +349,6 @@ def _completed(sets: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
             "and take the hook factors of the other sets of their area and year, if any."
         )
         notes.append(Note("warning" if observed.mean() < 0.9 else "info", message))
-    described = ["area", "year", "station", "date", "lat", "lon", "depth", "catch", "effort"]
-    # Without a station or a position, two sets may well be alike by chance.
-    told_apart = sets["station"].notna() | sets["lat"].notna()
-    if (again := sets.duplicated(described) & told_apart & sets["set"].isna()).any():
-        message = f"{again.sum():,} sets are exact duplicates of earlier ones, and count twice."
-        notes.append(Note("warning", f"{message} The first is {place(sets[again].iloc[0])}."))
     if (unnamed := sets["station"].isna()).any():
         sets.loc[unnamed, "station"] = [f"unnamed {row}" for row in sets.index[unnamed]]
         message = f"{unnamed.sum():,} sets name no station, so each is taken as a new station."

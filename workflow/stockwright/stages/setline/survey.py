@@ -12,9 +12,8 @@ from stockwright.inputs.screening.joins import match_codes
 from stockwright.results.notes import Note
 from stockwright.stages.setline.competition import pooled_factors
 from stockwright.stages.setline.design import autocorrelation, fixed_station_gain
-from stockwright.stages.setline.ledger import area_years
 from stockwright.stages.setline.rates import area_rates, as_factor, resample
-from stockwright.stages.setline.sets import Sets
+from stockwright.stages.setline.sets import Sets, area_years
 from stockwright.stages.setline.settings import Setline
 from stockwright.stages.setline.strata import stratified_mean, stratify
 

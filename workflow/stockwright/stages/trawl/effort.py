@@ -45,6 +45,18 @@ def swept_areas(tows: Rows, settings: Trawl) -> tuple[Array, Array, list[Note]]:
     return swept, unit, notes + _doubts(tows, swept)
 
 
+def unused_efforts(tows: Rows, settings: Trawl) -> set[str]:
+    """The columns of effort from which no swept area is taken."""
+    standard = settings.standard_tow
+    if settings.swept_area_km2 or settings.swept_area_nmi2:
+        used = {"distance" if standard.distance_nmi else "duration"} if standard else set()
+    elif settings.swept_area_km2_per_hour or settings.net_width_m:
+        used = {"distance" if settings.net_width_m else "duration"}
+    else:
+        used = {"swept_area"} if "swept_area" in tows else {"distance", "net_width"}
+    return {"swept_area", "distance", "net_width", "duration"} - used
+
+
 def _standard_tows(tows: Rows, settings: Trawl, standard_km2: float) -> Array:
     standard = settings.standard_tow
     if standard and standard.distance_nmi:

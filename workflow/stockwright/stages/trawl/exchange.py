@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, in_words, suggestion
 from stockwright.inputs.formats import datras
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.survey_rows import Rows, folded, keys_of
 from stockwright.results.notes import Note
 from stockwright.stages.trawl.catch_weights import catch_weights
@@ -47,9 +47,10 @@ HAULS = Schema(
         **dict.fromkeys(["validity", "data_type"], _TEXT),
         "stratum": Column("text", required=False),
         "species_list": Column("text", required=False),
-        "duration": Column("number", unit="h"),
+        "duration": Column("number", unit="h", role="effort"),
     },
     formats={"datras": datras.HAULS},
+    grain=Grain("haul", "event", key=("year", "tow")),
 )
 LENGTHS = Schema(
     "length records (HL)",
@@ -59,6 +60,7 @@ LENGTHS = Schema(
         **dict.fromkeys(["total", "raising_factor", "category_weight"], _NUMBER),
     },
     formats={"datras": datras.LENGTHS},
+    grain=Grain("length class of a haul's species"),
 )
 AGES = Schema(
     "age records (CA)",
@@ -69,6 +71,7 @@ AGES = Schema(
         "weight": Column("number", required=False),
     },
     formats={"datras": datras.AGES},
+    grain=Grain("group of aged fish"),
 )
 
 

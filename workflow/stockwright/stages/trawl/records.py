@@ -4,27 +4,46 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from stockwright.inputs.schema import Column
+from stockwright.inputs.schema import Column, Grain
 from stockwright.inputs.screening.survey_rows import Rows
 from stockwright.results.notes import Note
 
 TOW_COLUMNS = {
     "year": Column("integer"),
-    "stratum_area": Column("number", unit="km2", required=False),
+    "stratum_area": Column("number", unit="km2", required=False, rival="nmi2"),
     "subarea": Column("text", required=False),
     "rectangle": Column("text", required=False),
-    "swept_area": Column("number", unit="km2", required=False),
-    "distance": Column("number", unit="km", required=False),
-    "net_width": Column("number", unit="m", required=False),
-    "duration": Column("number", unit="h", required=False),
+    "swept_area": Column(
+        "number",
+        unit="km2",
+        required=False,
+        role="effort",
+        rival="nmi2",
+        fold=3,
+        unless=("net_width",),
+    ),
+    "distance": Column(
+        "number",
+        unit="km",
+        required=False,
+        role="effort",
+        rival="nmi",
+        fold=3,
+        plausible=(0.01, 100),
+    ),
+    "net_width": Column(
+        "number", unit="m", required=False, role="effort", fold=3, plausible=(0.5, 150)
+    ),
+    "duration": Column("number", unit="h", required=False, role="effort", plausible=(0.01, 10)),
     "gear": Column("text", required=False),
     "month": Column("integer", required=False),
     "day": Column("integer", required=False),
     "lat": Column("latitude", required=False, aliases=("latitude",)),
     "lon": Column("longitude", required=False, aliases=("longitude",)),
-    "depth": Column("number", unit="m", required=False),
-    "temperature": Column("number", unit="degC", required=False),
+    "depth": Column("number", unit="m", required=False, plausible=(-11_000, 11_000)),
+    "temperature": Column("number", unit="degC", required=False, plausible=(-2.5, 35)),
 }
+TOW = Grain("tow", "event", key=("year", "species", "tow"), seasonal=True)
 DESCRIPTIVE = ("month", "day", "lat", "lon", "depth", "temperature")
 """The columns that a tow can lack and still count in the index."""
 MAX_LENGTH_CM = 2000

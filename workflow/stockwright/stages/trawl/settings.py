@@ -104,6 +104,9 @@ class Trawl(Estimator):
     missing_swept_area: Literal["leave_out", "typical"] | None = None
     """A tow whose swept area is unknown is left out, or given a typical one. The default is
     `typical` with `standard_tow` or `format: datras`, and otherwise `leave_out`."""
+    strata_years: Literal["each", "designs"] | None = None
+    """Whether a strata table with years lists `each` year, or only those of new `designs`, which
+    hold until the next. The default is `designs`, with a warning where one is carried on."""
     core_strata: Fraction | None = None
     """Use only the strata that were sampled in more than this share of the years."""
     gear_from_year: dict[Year, str] = {}

@@ -4,9 +4,15 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import InputError, in_words
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.joins import match_codes
 from stockwright.inputs.screening.survey_rows import Rows, folded
+from stockwright.stages.trawl.designs import (
+    design_years,
+    doubt_surveyed_area,
+    note_held_designs,
+    only_stratum,
+)
 from stockwright.stages.trawl.settings import Trawl
 
 EARTH_RADIUS_KM = 6371.0
@@ -15,12 +21,21 @@ STRATA = Schema(
     "strata",
     {
         "stratum": Column("text"),
-        "stratum_area": Column("number", unit="km2", required=False, aliases=("area",)),
+        "stratum_area": Column(
+            "number",
+            unit="km2",
+            required=False,
+            aliases=("area",),
+            role="amount",
+            rival="nmi2",
+            steady=True,
+        ),
         "subarea": Column("text", required=False),
-        "share": Column("number", required=False),
+        "share": Column("number", unit="fraction", required=False),
         "year": Column("integer", required=False),
         "rectangle": Column("text", required=False),
     },
+    grain=Grain("stratum", "summary", key=("year", "rectangle", "stratum"), additive=True),
 )
 
 
@@ -31,10 +46,11 @@ def survey_strata(tows: Rows, table: Rows | None, settings: Trawl) -> pd.DataFra
     """
     if table is not None:
         _check_table(table)
+        tows.idle |= {"stratum_area"} if "stratum_area" in table else set()
     _name_strata(tows, table, settings)
     tows.reject(tows.frame["stratum"] == "", "missing stratum")
     if table is not None:
-        _tie_to_table(tows, table)
+        _tie_to_table(tows, table, settings)
     has_areas = table is not None and "stratum_area" in table
     if not has_areas and "stratum_area" not in tows:
         raise InputError(
@@ -52,6 +68,7 @@ def survey_strata(tows: Rows, table: Rows | None, settings: Trawl) -> pd.DataFra
     from_tows = _of_tows(tows, "stratum_area", strata, must_agree=not has_areas)
     if not has_areas:
         strata["area_km2"] = from_tows
+        doubt_surveyed_area(tows, strata)
     elif (differing := (from_tows / strata["area_km2"] - 1).abs() > 0.01).any():
         tows.note(
             "warning",
@@ -71,6 +88,8 @@ def survey_strata(tows: Rows, table: Rows | None, settings: Trawl) -> pd.DataFra
 
 def _check_table(table: Rows) -> None:
     """Every stratum matters to the total, so a faulty row stops the run."""
+    table.is_strict = True
+    table.screen()
     table.reject(table.frame["stratum"].isna(), "missing stratum")
     if "share" in table:
         share = table.numbers("share")
@@ -111,7 +130,7 @@ def _name_strata(tows: Rows, table: Rows | None, settings: Trawl) -> None:
             "With no strata table, each ICES rectangle is a stratum, land included.",
         )
     elif "stratum" not in tows:
-        raise InputError(f"{tows.files}: the tows have no stratum. Name it under `columns`.")
+        frame["stratum"] = only_stratum(tows, table)
     frame["stratum"] = frame["stratum"].astype("string").fillna("").astype(object)
 
 
@@ -121,16 +140,19 @@ def rectangle_area_km2(south: np.ndarray) -> np.ndarray:
     return EARTH_RADIUS_KM**2 * np.radians(1) * sines
 
 
-def _tie_to_table(tows: Rows, table: Rows) -> None:
+def _tie_to_table(tows: Rows, table: Rows, settings: Trawl) -> None:
     code = folded(match_codes(tows.frame["stratum"], table.frame["stratum"].dropna().unique()))
     spelling = dict(zip(folded(table.frame["stratum"]), table.frame["stratum"], strict=True))
     tows.frame["stratum"] = code.map(spelling).fillna(tows.frame["stratum"]).astype(object)
+
+    design = design_years(tows.frame["year"], table, settings)
+    note_held_designs(tows, design, settings)
 
     def is_in(rows: pd.DataFrame) -> np.ndarray:
         if "year" not in table:
             return code.isin(folded(rows["stratum"])).to_numpy()
         listed_pairs = pd.MultiIndex.from_arrays([folded(rows["stratum"]), rows["year"]])
-        return pd.MultiIndex.from_arrays([code, tows.frame["year"]]).isin(listed_pairs)
+        return pd.MultiIndex.from_arrays([code, design]).isin(listed_pairs)
 
     tows.reject(~is_in(table.frame), "stratum not in the strata table")
     tows.leave_out(~is_in(table.used), "outside the survey area")
@@ -147,8 +169,9 @@ def _grid(tows: Rows, table: Rows | None, settings: Trawl) -> pd.DataFrame:
     strata = tows.used[["stratum"]].drop_duplicates() if table is None else _listed_strata(table)
     if settings.core_strata is not None:
         strata = strata[strata["stratum"].isin(tows.used["stratum"])]
-    if "year" in strata:
-        grid = years.merge(strata, on="year")
+    if table is not None and "year" in strata:
+        years["design"] = design_years(years["year"], table, settings)
+        grid = years.merge(strata.rename(columns={"year": "design"}), on="design")
     elif len(years) * len(strata) > MAX_STRATUM_YEARS:
         raise InputError(
             f"{tows.files}: {len(strata):,} strata in {len(years)} years are more than "

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockwright.errors import InputError, in_words
-from stockwright.inputs.cells.units import unit_in_header
-from stockwright.inputs.screening.checks import swapped_positions, unit_jumps
+from stockwright.inputs.screening.checks import swapped_positions
+from stockwright.inputs.screening.losses import empty_advice
 from stockwright.inputs.screening.survey_rows import Rows, ledger, rejected
 from stockwright.results.notes import Note
-from stockwright.stages.trawl.effort import gear_series, swept_areas
+from stockwright.stages.trawl.effort import gear_series, swept_areas, unused_efforts
 from stockwright.stages.trawl.exchange import read_exchange
 from stockwright.stages.trawl.records import Records
-from stockwright.stages.trawl.settings import SWEPT_AREA_KEYS, Trawl
+from stockwright.stages.trawl.settings import Trawl
 from stockwright.stages.trawl.strata import STRATA, survey_strata
 from stockwright.stages.trawl.tables import read_tables
 
@@ -41,6 +40,8 @@ class Survey:
 def read_survey(name: str, settings: Trawl) -> Survey:
     records = read_exchange(settings) if settings.is_datras else read_tables(settings)
     tows, notes = records.tows, list(records.notes)
+    tows.idle |= unused_efforts(tows, settings)
+    tows.screen()
     year = tows.numbers("year")
     tows.reject(~((year >= 1800) & (year <= 2200)), "missing or impossible year")
     table = Rows(settings.strata, STRATA) if settings.strata else None
@@ -56,17 +57,13 @@ def read_survey(name: str, settings: Trawl) -> Survey:
         notes += more
     series, conversion, more = gear_series(tows, name, settings)
     notes += more
-    catch, number = _catches(tows, records.per_km2)
-    notes += _changes_of_unit(tows, catch, swept)
+    catch, number = _catches(tows)
 
     described = _described(tows)
     tables = [tows, *([table] if table else []), *records.other_tables]
     for rows in tables:
         rows.follow(tows)
         notes += rows.notes(settings.max_rejected)
-    if not tows.usable.any():
-        reasons = "; ".join(f"{r.reason} ({r.rows:,})" for r in ledger([tows]).itertuples())
-        raise InputError(f"{tows.files}: no tow is left to use: {reasons}.")
 
     per_km2 = conversion / np.where(tows.usable, swept, np.nan)
     used = described.assign(
@@ -91,36 +88,17 @@ def read_survey(name: str, settings: Trawl) -> Survey:
         ages=ages.drop(columns="tow").rename(columns={"length": "length_cm"}),
         ledger=ledger(tables),
         rejected=rejected(tables),
-        notes=tuple(notes + _unit_notes(settings, tows, table)),
+        notes=tuple(notes),
     )
 
 
-def _unit_notes(settings: Trawl, tows: Rows, table: Rows | None) -> list[Note]:
-    """Square miles taken for km² would be wrong 3.4 times, and nothing in the data would tell."""
-    areas = []
-    if table is not None and settings.strata and "stratum_area" in table:
-        areas.append((settings.strata, "stratum_area"))
-    elif not settings.is_datras:
-        areas.append((settings.tows, "stratum_area"))
-    if "swept_area" in tows and not any(getattr(settings, key) for key in SWEPT_AREA_KEYS):
-        areas.append((settings.tows, "swept_area"))
-    message = "The unit of {0} is not stated, and is taken as km². State it: `units: {{{0}: km2}}`."
-    return [
-        Note("warning", message.format(column))
-        for spec, column in areas
-        if column not in spec.units and not unit_in_header(str(spec.columns.get(column)), ("km2",))
-    ]
-
-
-def _catches(tows: Rows, per_km2: bool) -> tuple[np.ndarray, np.ndarray]:
+def _catches(tows: Rows) -> tuple[np.ndarray, np.ndarray]:
     """A missing catch is not a zero: the tow is left out of the mean that it cannot inform."""
     catch, number = tows.numbers("catch"), tows.numbers("number")
-    # Codes such as -1, -9 and 9999 stand for "unknown", in one of the two and not the other.
+    # Codes such as -1 and -9 stand for "unknown", in one of the two and not the other.
     negative = catch < 0
-    coded = tows.is_coded("catch") & (not per_km2)
-    catch[negative | coded], number[number < 0] = np.nan, np.nan
+    catch[negative], number[number < 0] = np.nan, np.nan
     tows.reject(negative & np.isnan(number), "negative catch")
-    tows.reject(coded & np.isnan(number), "a code such as 9999 for the catch")
     tows.reject(np.isnan(catch) & np.isnan(number), "missing catch")
     if not (number[tows.usable] > 0).any() and (catch[tows.usable] > 0).any():
         number[:] = np.nan  # The species is weighed, and never counted.
@@ -129,36 +107,16 @@ def _catches(tows: Rows, per_km2: bool) -> tuple[np.ndarray, np.ndarray]:
         caught = tows.usable & ((catch > 0) | (number > 0))
         for values, what, result in ((catch, "weight", "biomass"), (number, "number", "abundance")):
             lacking = tows.usable & np.isnan(values)
+            advice = empty_advice(tows, "catch" if what == "weight" else "number")
             tows.warn(
                 lacking,
                 f"Tows whose {what} is missing, negative or a code",
                 f"They are left out of the {result}. A year in which most catches lack it gets "
-                f"no {result}, since its empty tows would outweigh the rest.",
+                f"no {result}, since its empty tows would outweigh the rest. {advice}".strip(),
             )
             years = pd.Series(lacking[caught]).groupby(tows.numbers("year")[caught]).mean()
             values[np.isin(tows.numbers("year"), years.index[years > 0.5])] = np.nan
-        tows.warn(
-            tows.usable & (catch > 0) & (number == 0),
-            "Tows with a weight but a number of 0",
-            "The 0 is used: leave the cell empty if the number is unknown.",
-        )
     return catch, number
-
-
-def _changes_of_unit(tows: Rows, catch: np.ndarray, swept: np.ndarray) -> list[Note]:
-    """A stock may fall a hundredfold over the years, but hardly from one survey to the next."""
-    catches, areas = (pd.Series(values)[tows.usable] for values in (catch, swept))
-    notes = unit_jumps(areas, tows.used["year"], "swept area", fold=3)
-    notes += unit_jumps(catches, tows.used["file"], "catch", fold=100)
-    usual = np.log10(catches[catches > 0]).groupby(tows.used["year"]).median()
-    jumps = usual.index[usual.diff().abs() > 2]
-    if len(jumps):
-        message = (
-            f"The median catch changes over a hundredfold from the survey before in "
-            f"{in_words(jumps)}. Check whether the unit of the catch changes."
-        )
-        notes.append(Note("warning", message))
-    return notes
 
 
 def _described(tows: Rows) -> pd.DataFrame:

@@ -1,18 +1,23 @@
 """Reading a survey from ordinary tables: tows, and optionally catches, lengths and ages."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
+from stockwright.inputs.screening.grain import doubt_repeated_ids
 from stockwright.inputs.screening.survey_rows import Rows, folded, keys_of, match_tows
 from stockwright.results.notes import Note
+from stockwright.stages.trawl.effort import unused_efforts
 from stockwright.stages.trawl.records import (
     DESCRIPTIVE,
     MAX_AGE,
     MAX_LENGTH_CM,
+    TOW,
     TOW_COLUMNS,
     Records,
     no_ages,
@@ -20,47 +25,59 @@ from stockwright.stages.trawl.records import (
 )
 from stockwright.stages.trawl.settings import Trawl
 
-_RUN_OF_CATCHES = 6
 _OF_A_TOW = {
-    "tow": Column("text"),
+    "tow": Column("text", role="identity"),
     "year": Column("integer", required=False),
     "species": Column("text", required=False),
 }
-_NUMBER = Column("number", unit="number", required=False)
-_FREQUENCY = Column("number", required=False)
+_NUMBER = Column("number", unit="number", required=False, patchy=True)
+_FREQUENCY = Column("number", required=False, role="count")
+_LENGTH = Column("number", unit="cm", fold=4, plausible=(0, 500))
+_PER_KM2 = Column("number", required=False, patchy=True)
 
 TOWS = Schema(
     "tows",
     {
         **TOW_COLUMNS,
         "stratum": Column("text", required=False),
-        "tow": Column("text", required=False),
+        "tow": Column("text", required=False, role="identity"),
         "species": Column("text", required=False),
-        "catch": Column("number", unit=("kg", "kg/km2"), required=False),
+        "catch": Column(
+            "number", unit=("kg", "kg/km2"), required=False, patchy=True, unless=("density",)
+        ),
         "number": _NUMBER,
-        "density": Column("number", unit="kg/km2", required=False),
-        "number_density": Column("number", unit="number/km2", required=False),
+        "density": replace(
+            _PER_KM2, unit="kg/km2", role="amount", rival="kg/ha", unless=("catch",)
+        ),
+        "number_density": replace(_PER_KM2, unit="number/km2", role="count", rival="number/ha"),
     },
+    grain=TOW,
 )
-CATCH = Schema("catches", {**_OF_A_TOW, "catch": Column("number", unit="kg"), "number": _NUMBER})
+CATCH = Schema(
+    "catches",
+    {**_OF_A_TOW, "catch": Column("number", unit="kg", patchy=True), "number": _NUMBER},
+    grain=Grain("tow's catch", "part", key=("year", "species", "tow")),
+)
 LENGTHS = Schema(
     "lengths",
     {
         **_OF_A_TOW,
-        "length": Column("number", unit="cm"),
+        "length": _LENGTH,
         "frequency": _FREQUENCY,
         "raising_factor": Column("number", required=False),
     },
+    grain=Grain("length of a tow's fish"),
 )
 AGES = Schema(
     "ages",
     {
         **_OF_A_TOW,
-        "length": Column("number", unit="cm"),
+        "length": _LENGTH,
         "age": Column("integer"),
-        "tow": Column("text", required=False),
+        "tow": Column("text", required=False, role="identity"),
         "frequency": _FREQUENCY,
     },
+    grain=Grain("group of aged fish"),
 )
 
 
@@ -69,7 +86,13 @@ def read_tables(settings: Trawl) -> Records:
     tows.tolerate_unreadable(DESCRIPTIVE)
     notes: list[Note] = []
     others: list[Rows] = []
+    tows.idle |= unused_efforts(tows, settings)
+    if "species" in tows and not settings.catch:
+        tows.choose_species(_is_species(tows, settings))
+    tows.screen()
     per_km2 = _take_densities(tows, settings)
+    if per_km2 and not settings.finite_population:
+        tows.idle |= set(tows.with_role("effort"))
 
     if not ("catch" in tows or settings.catch or (settings.lengths and settings.length_weight)):
         raise InputError(
@@ -90,7 +113,6 @@ def read_tables(settings: Trawl) -> Records:
         lengths = _lengths(measured, tow, settings)
         notes += _numbers_from_lengths(tows, lengths, "raising_factor" in measured, settings)
         others.append(measured)
-    _warn_of_repeats(tows)
     if settings.ages:
         aged, ages = _read_ages(settings.ages, tows, settings)
         others.append(aged)
@@ -110,6 +132,7 @@ def _take_densities(tows: Rows, settings: Trawl) -> bool:
         tows.frame["density"] = tows.frame.pop("catch")
     named = "density" in settings.tows.columns
     if "density" not in tows or (not named and ("catch" in tows or settings.catch)):
+        tows.idle |= {"density", "number_density"}
         return False
     if settings.catch or ("catch" in tows and "catch" in settings.tows.columns):
         raise InputError(f"{tows.files}: both a density and a catch are named. Keep one.")
@@ -122,6 +145,7 @@ def _take_densities(tows: Rows, settings: Trawl) -> bool:
     tows.frame = tows.frame.drop(columns="number", errors="ignore")
     if "number_density" in tows:
         tows.frame["number"] = tows.frame["number_density"]
+    tows.idle |= {"catch", "number"}
     return True
 
 
@@ -152,6 +176,7 @@ def _read_by_tow(
     rows.tow = tow = match_tows(rows, tows.frame, ["tow"], tows.usable)
     rows.reject(tow < 0, "no such tow")
     rows.follow(tows)
+    rows.screen()
     return rows, tow
 
 
@@ -166,18 +191,12 @@ def _sum_catches(tows: Rows, catches: Rows, tow: NDArray[np.intp]) -> list[Note]
             values = _amounts(catches, column)
             tows.frame[column] = np.bincount(tow[mine], values[mine], len(tows.frame))
     zeros = int((tows.usable & (np.bincount(tow[mine], minlength=len(tows.frame)) == 0)).sum())
-    catches.warn(
-        catches.usable & pd.Series(np.where(mine, tow, -1)).duplicated().to_numpy(),
-        "Rows of catch for a tow that has one already",
-        "They are added up: check that they are size or sex categories, and not the same catch "
-        "given twice.",
-    )
     return [Note("info", f"Tows with no row of catch count as zero: {zeros:,}.")] * bool(zeros)
 
 
 def _amounts(rows: Rows, column: str) -> NDArray[np.float64]:
     values = rows.numbers(column)
-    values[~rows.usable | (values < 0) | (rows.is_coded(column) & (column == "catch"))] = np.nan
+    values[~rows.usable | (values < 0)] = np.nan
     return values
 
 
@@ -199,7 +218,9 @@ def _gather_species(tows: Rows, settings: Trawl) -> list[Note]:
     _refuse_shared_ids(tows)
     tow = keys_of(tows.frame, ["year", "tow"]).factorize()[0]
     mine = wanted & ~tows.left_out
-    for column in ("catch", "number"):
+    doubt_repeated_ids(tows, tows.usable & wanted, are_added=True)
+    tows.is_gathered = True
+    for column in ("catch", "number", "density", "number_density"):
         if column in tows:
             values = _amounts(tows, column)
             tows.frame[column] = np.bincount(tow[mine], values[mine], tow.max() + 1)[tow]
@@ -220,26 +241,6 @@ def _refuse_shared_ids(tows: Rows) -> None:
                 "the id names more than one tow. Name all that tells tows apart, as in "
                 "`columns: {tow: [vessel, trip, set]}`."
             )
-
-
-def _warn_of_repeats(tows: Rows) -> None:
-    """Without ids, equal rows are common by chance. Equal positions, or a run of them, are not."""
-    used = tows.used
-    if "tow" in tows:
-        repeated = used["tow"].notna() & used.duplicated(["year", "tow"])
-        what = "Tows with the year and id of an earlier one"
-    else:
-        equal = used.drop(columns=["file", "line", "problem"]).duplicated()
-        catches = used["catch"].where(equal & (used["catch"] > 0))
-        in_a_run = catches.groupby((~equal).cumsum()).transform("nunique") >= _RUN_OF_CATCHES
-        placed = used["lat"].notna() & catches.notna() if "lat" in used else False
-        repeated, what = equal & (in_a_run | placed), "Tows that equal an earlier one"
-    tows.warn(
-        tows.frame.index.isin(used.index[repeated]),
-        what,
-        "Each counts as a tow: remove them if they are given twice, or name all that tells tows "
-        "apart, as in `columns: {tow: [vessel, trip, set]}`.",
-    )
 
 
 def _reject_impossible_fish(rows: Rows) -> NDArray[np.float64]:
@@ -281,6 +282,7 @@ def _numbers_from_lengths(
     if "number" in tows:
         return []
 
+    tows.idle.add("number")
     catch = tows.numbers("catch")
     notes = []
     if settings.length_weight and not raised:
@@ -319,6 +321,7 @@ def _read_ages(spec: TableSpec, tows: Rows, settings: Trawl) -> tuple[Rows, pd.D
     rows.reject(np.isnan(year), "no year, and no such tow")
     age = rows.numbers("age")
     rows.leave_out(np.isnan(age), "not aged")
+    rows.screen()
     rows.reject((age < 0) | (age > MAX_AGE), "impossible age")
     fish = _reject_impossible_fish(rows)
     ages = pd.DataFrame(

@@ -28,6 +28,29 @@ class Ledger:
     def faulty(self) -> Mask:
         return np.array([outcome == "rejected" for _, outcome in self.entries])[self.codes]
 
+    @property
+    def left_out(self) -> Mask:
+        return np.array([outcome == "left out" for _, outcome in self.entries])[self.codes]
+
+    def having(self, reason: str) -> Mask:
+        found = np.zeros(len(self.codes), dtype=bool)
+        for code in (code for code, entry in enumerate(self.entries) if entry[0] == reason):
+            found |= self.codes == code
+        return found
+
+    def reason_of(self, row: int | np.integer) -> str:
+        return self.entries[self.codes[row]][0]
+
+    def counts(self) -> list[tuple[str, Outcome, int]]:
+        """The rows of each reason that has any. They add up to the rows read."""
+        gone = self.codes[self.codes != 0]
+        counts = np.bincount(gone, minlength=len(self.entries))
+        counts[0] = len(self.codes) - len(gone)
+        return [(*entry, int(n)) for entry, n in zip(self.entries, counts, strict=True) if n]
+
+    def reinstate(self, rows: Mask) -> None:
+        self.codes[rows] = 0
+
     def reject(self, rows: Mask | NDArray[np.intp], reason: str) -> int:
         """Reject those of the rows (a mask or positions) that are still kept, and count them."""
         return self._enter(rows, (reason, "rejected"))
@@ -46,12 +69,12 @@ class Ledger:
         ).astype(float)
         table.loc[0, "rows"] = len(catch) - len(gone)
         table.loc[0, "catch"] = catch.sum(where=known & self.kept)
+        table = table[(table["rows"] > 0) | (table.index == 0)]
         order = table.sort_values(["outcome", "rows", "reason"], ascending=[True, False, True])
         return order.reset_index(drop=True)
 
     def count(self, reason: str) -> int:
-        codes = [code for code, entry in enumerate(self.entries) if entry[0] == reason]
-        return sum(int(np.count_nonzero(self.codes == code)) for code in codes)
+        return int(np.count_nonzero(self.having(reason)))
 
     def listing(self, rows: pd.DataFrame, only_faults: bool = False) -> pd.DataFrame:
         """`file, line, reason` of every row that is not kept."""
