@@ -80,7 +80,10 @@ def test_it_is_cached(staged):
 
 def test_it_is_varied(staged):
     changes = pd.read_csv(staged.results / "s/sensitivity/changes.csv").set_index("result")
-    assert changes.at["smoothing/smooth", "change"] == pytest.approx(2 * 26 / 5 / 8 - 1)
+    narrow, wide = (pd.Series(SURVEY).rolling(years, min_periods=1).mean() for years in (3, 5))
+    ratios = wide / narrow
+    on_one_scale = ratios.iloc[-1] / ratios.prod() ** (1 / len(ratios))
+    assert changes.at["smoothing/smooth", "change"] == pytest.approx(on_one_scale - 1)
 
 
 def test_it_is_documented(staged):
