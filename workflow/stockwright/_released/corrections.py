@@ -4,6 +4,7 @@ An archive records the names on this list when it is made, so a correction expla
 only in archives that came before it. An entry is never renamed or removed.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -146,6 +147,24 @@ CORRECTIONS: tuple[Correction, ...] = (
         "now no base year, has a wide error, and has no bearing on the other years.",
         changes={"cpue/*": ("*",)},
         shown_by=_noted("To keep the index above zero", "Read the index as very low"),
+        downstream=True,
+    ),
+    Correction(
+        name="pseudocategory-weight",
+        after="64dcab1",
+        says="In DATRAS hauls of DataType P, a category's catch weight was counted once for each "
+        "of its pseudocategories. It now counts once.",
+        changes={"trawl/*": ("*kg*", "index", "se_*", "lower", "upper", "*_t", "cv", "*weight*")},
+        where=lambda settings: settings["trawl"]["tows"].get("format", "").lower() == "datras",
+        downstream=True,
+    ),
+    Correction(
+        name="local-dates-of-r",
+        after="64dcab1",
+        says="Dates that R stored as local midnights were read in UTC, and so a day early east of "
+        "Greenwich. They are now read as the dates that they were.",
+        changes={"logbooks/*": ("*",), "setline/*": ("*",)},
+        where=lambda settings: bool(re.search(r"(?i)\.(rds|rda|rdata)\b", str(settings))),
         downstream=True,
     ),
     Correction(

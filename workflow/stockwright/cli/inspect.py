@@ -12,6 +12,7 @@ from stockwright.config.tables import TableSpec
 from stockwright.errors import in_words
 from stockwright.inputs import formats
 from stockwright.inputs.files.source import header_key
+from stockwright.inputs.formats.medits import table_type
 from stockwright.inputs.profiling import (
     UNIT_CHOICES,
     Profile,
@@ -88,6 +89,8 @@ def _known_layout(headers: list[str]) -> str | None:
     found: dict[str, int] = {}
     if keys & {"recordtype", "recordheader"} and keys & {"haulno", "haulnumber"}:
         return "datras"
+    if table_type(headers):
+        return "medits"
     for module in pkgutil.iter_modules(formats.__path__):
         for preset in vars(import_module(f"{formats.__name__}.{module.name}")).values():
             if isinstance(preset, Format) and not preset.parse:

@@ -71,7 +71,8 @@ def open_file(
         parsed = frame_source(path, preset.parse(path), str(spec.format), numbered=True)
         return reshaped(parsed, spec, fields)
     expected = [header for each in fields.values() for header in each.headers]
-    source = reshaped(open_source(path, sheet, spec, expected), spec, fields)
+    source = open_source(path, sheet, spec, expected)
+    source = reshaped(preset.reshape(source) if preset.reshape else source, spec, fields)
     if len(spec.sheet) < 2:
         return source
     if source.form["kind"] not in ("workbook", "R") and not zip_members(path):

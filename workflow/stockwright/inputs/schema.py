@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     import pandas as pd
 
+    from stockwright.inputs.files.source import Source
+
 Kind = Literal["text", "number", "integer", "date", "latitude", "longitude"]
 Role = Literal[
     "amount", "count", "effort", "position", "time", "covariate", "label", "species", "identity"
@@ -119,6 +121,8 @@ class Format:
     """A last change to the rows, under our names and units, before `keep` and `bins`."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Any keys of a table, as a stock file would write them: `{"finer_rows": "repeat"}`."""
+    reshape: Callable[["Source"], "Source"] | None = None
+    """Turns an opened file of any kind into the rows and headers that the rest describes."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from stockwright.config.offers import ColumnKind
 from stockwright.inputs.cells.dates import MONTH_NUMBERS
+from stockwright.inputs.formats.eflalo import EFLALO
 from stockwright.inputs.formats.ers import ERS
 from stockwright.inputs.reader import Table, read_table
 from stockwright.inputs.rows import Rows
@@ -37,7 +38,7 @@ LOGBOOK = Schema(
         "lat": Column("latitude", required=False, aliases=("latitude",)),
         "lon": Column("longitude", required=False, aliases=("longitude", "long")),
     },
-    formats={"ers": ERS},
+    formats={"ers": ERS, "eflalo": EFLALO},
     grain=Grain("haul", "event", additive=True, stands_for="hauls", tolerated=0.05),
     confidential=True,
 )

@@ -77,7 +77,8 @@ class Trawl(Estimator):
     tows: TableSpec
     """Every tow, zeros too: year, stratum, and catch or density. Optional: stratum_area, tow,
     number, number_density, swept_area, distance, net_width, duration, gear, subarea, species,
-    month, lat, lon, depth, temperature. Or ICES exchange files, with `format: datras`."""
+    month, lat, lon, depth, temperature. Or ICES exchange files, with `format: datras`; or the
+    TA, TB and TC files, with `format: medits`."""
     strata: TableSpec | None = None
     """The survey area: stratum, stratum_area. Optional: subarea, share (the part that counts),
     year, and rectangle (a row for each ICES rectangle of the stratum)."""

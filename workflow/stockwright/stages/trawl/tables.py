@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
+from stockwright.inputs.formats import medits
 from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.grain import doubt_repeated_ids
 from stockwright.inputs.screening.survey_rows import Rows, folded, keys_of, match_tows
 from stockwright.results.notes import Note
 from stockwright.stages.trawl.effort import unused_efforts
+from stockwright.stages.trawl.medits_files import with_medits_tables
 from stockwright.stages.trawl.records import (
     DESCRIPTIVE,
     MAX_AGE,
@@ -51,11 +53,13 @@ TOWS = Schema(
         ),
         "number_density": replace(_PER_KM2, unit="number/km2", role="count", rival="number/ha"),
     },
+    formats={"medits": medits.HAULS},
     grain=TOW,
 )
 CATCH = Schema(
     "catches",
     {**_OF_A_TOW, "catch": Column("number", unit="kg", patchy=True), "number": _NUMBER},
+    formats={"medits": medits.CATCHES},
     grain=Grain("tow's catch", "part", key=("year", "species", "tow")),
 )
 LENGTHS = Schema(
@@ -66,6 +70,7 @@ LENGTHS = Schema(
         "frequency": _FREQUENCY,
         "raising_factor": Column("number", required=False),
     },
+    formats={"medits": medits.LENGTHS},
     grain=Grain("length of a tow's fish"),
 )
 AGES = Schema(
@@ -82,6 +87,7 @@ AGES = Schema(
 
 
 def read_tables(settings: Trawl) -> Records:
+    settings = with_medits_tables(settings)
     tows = Rows(settings.tows, TOWS)
     tows.tolerate_unreadable(DESCRIPTIVE)
     notes: list[Note] = []
