@@ -12,7 +12,7 @@ DEMOS = ["demo-shrimp", "demo-halibut", "demo-cod-shrimp", "demo-saithe"]
 CORRECTIONS_MET = {
     ("64dcab1", "demo-shrimp"): {"errors-about-the-mean"},
     ("64dcab1", "demo-halibut"): set(),
-    ("64dcab1", "demo-cod-shrimp"): set(),
+    ("64dcab1", "demo-cod-shrimp"): {"restricted-surfaces"},
     ("64dcab1", "demo-saithe"): {"status-at-a-limit"},
 }
 """The corrections that change each archive's numbers. Any other difference fails."""

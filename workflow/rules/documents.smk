@@ -185,3 +185,25 @@ rule write_standard_graphs:
         recipe=products.parameter("write_standard_graphs"),
     script:
         "../scripts/write_standard_graphs.py"
+
+
+rule withhold_figures:
+    input:
+        documents._gate_inputs,
+        outdated=documents._outdated("results/{stock}/withheld.json"),
+    output:
+        withheld="results/{stock}/withheld.json",
+        receipt="results/{stock}/receipts/withheld.json.json",
+    log:
+        "logs/{stock}/withheld.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(600, per_input_mb=10),
+        runtime=scaled(10, per_input_mb=0.05),
+    params:
+        gate=_untracked(documents._gate),
+        recipe=products.parameter("withhold_figures"),
+    script:
+        "../scripts/withhold_figures.py"

@@ -4,6 +4,7 @@ from stockwright.plan.jobs import Job, run
 from stockwright.plan.memory import reuse_freed_memory
 from stockwright.results.fleets import write_hauls
 from stockwright.results.storage import read_json
+from stockwright.stages.cpue.few_vessels import _thin_year_notes
 from stockwright.stages.cpue.logbook_files import read_hauls, under_codes
 from stockwright.stages.cpue.settings import Cpue
 from stockwright.stages.cpue.standardise import standardise
@@ -19,6 +20,8 @@ def main(job: Job) -> None:
     tables = result_tables(result, restricted=logbook["restricted"])
     write_hauls(tables.pop("observations"), job.output("observations"))
     job.write(**tables, fit=fit_summary(result, logbook))
+    if logbook["restricted"]:
+        job.note(_thin_year_notes(tables["annual"]))
 
 
 if __name__ == "__main__":

@@ -82,3 +82,22 @@ def test_hauls_that_are_left_out_are_counted():
     assert "1 without a position, 1 in other months" in notes[0].message
     with pytest.raises(InputError, match="no column 'lat'"):
         catch_rates("cod", logbook.drop(columns="lat"), SETTINGS)
+
+
+def test_neighbouring_means_give_no_restricted_haul():
+    draw = np.random.default_rng(4)
+    logbook = hauls(draw.uniform(50, 50.6, 60), draw.uniform(-50, -49, 60), vessels="abcde" * 12)
+    logbook["catch_rate"] = draw.uniform(100, 900, 60)
+    points = smooth({"cod": logbook, "shrimp": hauls(50.0)}, SETTINGS).points
+
+    def recovered(restricted):
+        """Where means A and B differ by one haul, its rate is (n + 1)B - nA for some n."""
+        cod = published(points, restricted, SETTINGS)[0].query("fishery == 'cod'")
+        surface = cod.pivot(index="row", columns="column", values="catch_rate").to_numpy()
+        a, b = surface[:, :-1].ravel(), surface[:, 1:].ravel()
+        steps = np.abs(a - b) > 1e-6
+        guesses = np.concatenate([((n + 1) * b - n * a)[steps] for n in range(3, 30)])
+        return sum(np.abs(guesses - rate).min() < 1e-6 for rate in logbook["catch_rate"])
+
+    assert recovered([]) > 40
+    assert recovered(["cod"]) == 0

@@ -50,6 +50,11 @@ def _has_an_absolute_index(read: ReadJson) -> bool:
     )
 
 
+def _fits_a_restricted_logbook(read: ReadJson) -> bool:
+    logbook = read("step.json")["settings"]["cpue"]["logbook"]
+    return bool(read(f"logbooks/{logbook}/summary.json")["restricted"])
+
+
 def _noted(*phrases: str) -> Callable[[ReadJson], bool]:
     return lambda read: any(
         phrase in note["message"] for note in read("step.json")["notes"] for phrase in phrases
@@ -176,5 +181,25 @@ CORRECTIONS: tuple[Correction, ...] = (
             "harvest_rate/*/index.csv": ("index", "lower", "upper", "se", "unit", "biomass_index")
         },
         where=lambda settings: settings["harvest_rate"].get("scale") == "absolute",
+    ),
+    Correction(
+        name="years-of-few-vessels",
+        after="64dcab1",
+        says="A model's diagnostics gave the raw catch rate of a year in which fewer than three "
+        "restricted vessels fished. That year is now blank, and the others are centred without it.",
+        changes={
+            "cpue/*/steps.csv": ("index",),
+            "cpue/*/influence.csv": ("influence",),
+            "cpue/*/annual.csv": ("nominal_index",),
+        },
+        shown_by=_fits_a_restricted_logbook,
+    ),
+    Correction(
+        name="restricted-surfaces",
+        after="64dcab1",
+        says="The surface of a restricted fishery had enough digits to give single hauls' catch "
+        "rates. It now has two significant figures.",
+        changes={"overlap/surfaces.parquet": ("catch_rate",)},
+        shown_by=lambda read: bool(read("grid.json")["restricted"]),
     ),
 )

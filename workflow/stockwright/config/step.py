@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from stockwright.config.files import FileSpec
+from stockwright.config.publishing import Publishes
 
 RECORD = "step.json"
 """The file that every step writes last, with its provenance and notes."""
@@ -40,6 +41,11 @@ class Step:
     private: tuple[str, ...] = ()
     """Its files that hold hauls, stations or vessels. They stay out of an archive and a
     workbook when they derive from a restricted input."""
+    publishes: Publishes = field(default_factory=dict)
+    """For a step that reads hauls: each file that may leave, as `Sums` or as `NO_SUMS`.
+
+    If the hauls are restricted, no other file reaches a document, a workbook or an archive.
+    """
 
     @cached_property
     def settings_json(self) -> str:

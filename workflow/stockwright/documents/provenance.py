@@ -11,7 +11,12 @@ from stockwright.config.documents import Acknowledgement
 from stockwright.config.files import DOWNLOADS
 from stockwright.results import Results
 from stockwright.results.notes import Level, Note
-from stockwright.results.vessel_names import VESSEL_KEY, NameFinder, restricted_vessels
+from stockwright.results.vessel_names import (
+    VESSEL_KEY,
+    NameFinder,
+    _selected_vessels,
+    restricted_vessels,
+)
 from stockwright.stages import stage_of
 
 WITHHELD = "(withheld)"
@@ -127,7 +132,12 @@ class Provenance:
     @cached_property
     def _vessels(self) -> NameFinder:
         keys = (self.results.path(f"{folder}/{VESSEL_KEY}") for folder in self._vessel_keys)
-        return NameFinder(restricted_vessels(keys))
+        # A vessel that a logbook's settings leave out is in no key.
+        left_out = (
+            _selected_vessels(self.results.record(folder)["settings"], columns)
+            for folder, columns in self._vessel_keys.items()
+        )
+        return NameFinder(restricted_vessels(keys).union(*left_out))
 
     @cached_property
     def _records(self) -> list[dict[str, Any]]:

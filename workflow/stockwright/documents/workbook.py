@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ def write_workbook(results: Results, title: str, simulated: bool, path: Path) ->
     """The variants' own tables stay in their folders. Their comparison is in the workbook."""
     provenance = Provenance(results)
     base = {name: step for name, step in results.steps.items() if not name.startswith("variants/")}
-    results = Results(results.stock, base)
+    results = replace(results, steps=base)
     with replacing(path) as partial, Workbook(partial, {"constant_memory": True}) as book:
         # A fixed date makes the same results give the same file.
         book.set_properties({"title": title, "created": datetime.datetime(2000, 1, 1)})

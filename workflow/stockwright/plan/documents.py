@@ -17,7 +17,9 @@ from stockwright.config.step import RECORD
 from stockwright.errors import InputError, suggestion
 from stockwright.plan.code import code_digest, module_file
 from stockwright.plan.flow import Flow, Wildcards
+from stockwright.plan.publishing import _declarations, _sums, _unpublished
 from stockwright.plan.stock_plan import StockPlan, folder_of
+from stockwright.results.disclosure.masks import _WITHHELD
 from stockwright.stages import STAGES, stage_of
 
 _PROSE_SUFFIXES = (".md", ".qmd", ".bib", ".png", ".jpg", ".jpeg")
@@ -84,20 +86,25 @@ class DocumentFlow:
         return list(dict.fromkeys(names + exports))
 
     def figure_inputs(self, wildcards: Wildcards) -> list[str]:
-        return self.flow.records(wildcards.stock, self._drawn_from(wildcards))
+        records = self.flow.records(wildcards.stock, self._drawn_from(wildcards))
+        return records + self._gate_for(wildcards.stock, self._drawn(wildcards))
 
     def figure_results(self, wildcards: Wildcards) -> str:
-        return json.dumps(self._results(wildcards.stock, self._drawn_from(wildcards)))
+        gate = self._gate_for(wildcards.stock, self._drawn(wildcards))
+        return json.dumps(self._results(wildcards.stock, self._drawn_from(wildcards), gate))
 
     def figure_code(self, wildcards: Wildcards) -> str:
         modules = filter(None, [figure_module(wildcards.section)])
         return code_digest(self.flow.scripts / "draw_figures.py", *modules)
 
     def result_inputs(self, wildcards: Wildcards) -> list[str]:
-        return self.flow.records(wildcards.stock, self.flow.plan(wildcards.stock).folders())
+        plan = self.flow.plan(wildcards.stock)
+        return self.flow.records(plan.name, plan.folders()) + self._gate_for(plan.name, plan.steps)
 
     def results(self, wildcards: Wildcards) -> str:
-        return json.dumps(self._results(wildcards.stock, self.flow.plan(wildcards.stock).folders()))
+        plan = self.flow.plan(wildcards.stock)
+        gate = self._gate_for(plan.name, plan.steps)
+        return json.dumps(self._results(plan.name, plan.folders(), gate))
 
     def heading(self, wildcards: Wildcards) -> str:
         stock = self.flow.plan(wildcards.stock).stock
@@ -159,13 +166,36 @@ class DocumentFlow:
         included = _INCLUDE.findall(file.read_text(encoding="utf-8"))
         return [file, *(each for name in included for each in self._with_includes(name))]
 
-    def _drawn_from(self, wildcards: Wildcards) -> list[str]:
-        """The section's steps, those of the sections it also reads, and all they derive from."""
+    def _drawn(self, wildcards: Wildcards) -> list[str]:
+        """The section's steps, and those of the sections that it also reads."""
         plan, read = self.flow.plan(wildcards.stock), {wildcards.section}
         if stage := stage_of(wildcards.section):
             read.update(stage.figures_read)
-        own = (folder for folder in plan.steps if section_of(folder) in read)
-        return sorted({each for folder in own for each in plan.upstream(folder)})
+        return [folder for folder in plan.steps if section_of(folder) in read]
+
+    def _drawn_from(self, wildcards: Wildcards) -> list[str]:
+        """With all that they derive from."""
+        plan = self.flow.plan(wildcards.stock)
+        return sorted({each for folder in self._drawn(wildcards) for each in plan.upstream(folder)})
+
+    def _gate_for(self, stock: str, folders: Iterable[str]) -> list[str]:
+        """The gate's decision, as an input of whatever shows these steps' sums."""
+        plan = self.flow.plan(stock)
+        return [f"results/{stock}/{_WITHHELD}"] * any(_sums(plan, each) for each in folders)
+
+    def _gate_inputs(self, wildcards: Wildcards) -> list[str]:
+        tables = _declarations(self.flow.plan(wildcards.stock))
+        folders = (at for each in tables for at in (*each["sources"], folder_of(each["file"])))
+        return self.flow.records(wildcards.stock, dict.fromkeys(folders))
+
+    def _gate(self, wildcards: Wildcards) -> str:
+        plan = self.flow.plan(wildcards.stock)
+        return json.dumps({"tables": _declarations(plan), "variants": list(plan.stock.variants)})
+
+    def _gate_code(self, wildcards: Wildcards) -> str:
+        named = (each["sums"]["rows"] for each in _declarations(self.flow.plan(wildcards.stock)))
+        modules = filter(None, (module_file(name.partition(":")[0]) for name in named if name))
+        return code_digest(self.flow.scripts / "withhold_figures.py", *modules)
 
     def _outdated(self, output: str) -> Callable[[Wildcards], list[str]]:
         """An input of each of these rules, given its first output. See plan/upkeep.py."""
@@ -194,10 +224,10 @@ class DocumentFlow:
 
         return sorted(folders, key=place)
 
-    def _results(self, stock: str, folders: Iterable[str]) -> dict[str, Any]:
+    def _results(self, stock: str, folders: Iterable[str], gate: list[str]) -> dict[str, Any]:
         """What stockwright.results.Results.planned reads."""
         plan = self.flow.plan(stock)
-        steps = {
+        steps: dict[str, dict[str, Any]] = {
             folder: {
                 "path": folder_of(plan.result(f"{folder}/{RECORD}")),
                 "files": self.flow._outputs(plan.locate(folder)[1]),
@@ -206,4 +236,7 @@ class DocumentFlow:
             }
             for folder in self._in_order(stock, folders)
         }
-        return {"stock": stock, "steps": steps}
+        for folder, step in steps.items():
+            ungated = () if gate else _sums(plan, folder)
+            step["unpublished"] = [*_unpublished(plan, folder, step["files"]), *ungated]
+        return {"stock": stock, "steps": steps, **({"gate": gate[0]} if gate else {})}

@@ -19,6 +19,8 @@ from stockwright.plan.receipts import _read_receipt
 from stockwright.results.storage import RESULTS_FORMAT
 
 _FOLLOWS = "a result that it reads has changed"
+_WORKING = ("withhold_figures", "draw_figures", "assemble_document")
+"""The rules whose products are only there for the documents."""
 _UNRECORDED = "nothing records how it was made"
 
 
@@ -198,7 +200,7 @@ def _outdated_product(
 
 def _unrecorded(product: _Product, name: str, gone: Collection[str]) -> _Outdated | None:
     """A killed job or an earlier release left it, or else the user put it there."""
-    if product.planned and product.rule in ("draw_figures", "assemble_document"):
+    if product.planned and product.rule in _WORKING:
         return _Outdated(name, _UNRECORDED, outputs=(*product.outputs, product.receipt))
     if not product.planned and product.rule == "render_document":
         # It is taken for ours only beside a source of ours, and stays while it may follow from it.

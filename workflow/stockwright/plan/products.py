@@ -10,6 +10,7 @@ from typing import Any
 from stockwright.config.documents import KIND_NAMES
 from stockwright.plan.documents import DocumentFlow, figure_module, sections
 from stockwright.plan.flow import Wildcards, _untracked
+from stockwright.results.disclosure.masks import _WITHHELD
 from stockwright.stages import STAGES, all_stages
 
 _FORMATS = ("html", "pdf", "docx")
@@ -50,6 +51,8 @@ class _Products:
             receipt = f"{root}/receipts/{name}.json"
             return _Product(rule, receipt, outputs, {"stock": stock, **facts}, **flags)
 
+        gated = bool(self.documents._gate_for(stock, plan.steps))
+        yield product("withhold_figures", _WITHHELD, possible=gated, planned=gated)
         for section in filter(figure_module, STAGES):
             has = section in present
             names = f"figures-{section}", f"figures/{section}"
@@ -81,17 +84,25 @@ class _Products:
             }
         return self._recipes[key]
 
+    def _steps(self, stock: str, folders: list[str]) -> list[Any]:
+        """In their order, each with what may be shown of it."""
+        plan = self.documents.flow.plan(stock)
+        steps = ((folder, plan.step(folder)) for folder in self.documents._in_order(stock, folders))
+        return [(folder, step.private, list(step.publishes)) for folder, step in steps]
+
     def _parts(self, rule: str, job: Wildcards) -> dict[str, Any]:
         documents, flow = self.documents, self.documents.flow
         if rule == "write_index_page":
             stocks = documents.index_files(job), documents._other_stocks()
             return {"stocks": stocks, "code": documents.index_code(job)}
+        if rule == "withhold_figures":
+            return {"tables": documents._gate(job), "code": documents._gate_code(job)}
         if rule == "draw_figures":
-            steps = documents._in_order(job.stock, documents._drawn_from(job))
+            steps = self._steps(job.stock, documents._drawn_from(job))
             return {"steps": steps, "code": documents.figure_code(job)}
         if rule == "render_document":
             return {"renderer": documents.renderer(job), "code": flow.code(rule)(job)}
-        steps = documents._in_order(job.stock, flow.plan(job.stock).folders())
+        steps = self._steps(job.stock, flow.plan(job.stock).folders())
         if rule == "assemble_document":
             return {
                 "steps": steps,

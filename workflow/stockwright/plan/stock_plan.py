@@ -1,7 +1,7 @@
 """A stock file, validated and turned into its steps."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -10,8 +10,10 @@ from stockwright.config.step import Step
 from stockwright.config.variant import Variant
 from stockwright.errors import InputError, SettingError, suggestion
 from stockwright.plan.loading import YamlFile, read_yaml
+from stockwright.plan.publishing import _typed_vessels
 from stockwright.plan.stock import Stock
 from stockwright.plan.variants import overridden, variants_of
+from stockwright.results.vessel_names import _refuse_named_variants, blanked
 from stockwright.stages import all_stages
 
 STOCK_FOLDER = Path("config/stocks")
@@ -119,6 +121,13 @@ def _add_variants(plan: StockPlan, variants: list[Variant]) -> None:
         plan.variants[variant.name] = StockPlan(name, plan.source, stock, steps, borrowed)
     if problems:
         raise InputError("\n".join(problems.values()))
+    vessels = _typed_vessels(plan)
+    try:
+        _refuse_named_variants(plan.stock.variants, vessels)
+    except SettingError as error:
+        raise InputError(plan.source.problem(error.key, error.cause)) from None
+    if vessels:
+        variants = [replace(each, overrides=blanked(each.overrides, vessels)) for each in variants]
     steps_by_variant = {name: each.steps for name, each in plan.variants.items()}
     base = list(plan.steps)
     for stage in all_stages():

@@ -1,6 +1,5 @@
 """Choosing what goes into a stock's archive. Only what the current plan names is taken."""
 
-import json
 import platform
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
@@ -10,21 +9,26 @@ import yaml
 
 from stockwright.config.files import confine
 from stockwright.config.project import Project
-from stockwright.config.step import RECORD
 from stockwright.errors import InputError
 from stockwright.locations import PACKAGE, ROOT
-from stockwright.plan.documents import figure_module, prose_files, prose_folder, sections
+from stockwright.plan.documents import prose_files, prose_folder
 from stockwright.plan.flow import PROJECT_FILE
 from stockwright.plan.loading import read_yaml
+from stockwright.plan.publishing import _typed_vessels
 from stockwright.plan.stock_plan import StockPlan
 from stockwright.provenance.corrections import correction_names
 from stockwright.provenance.crate import write_crate
+from stockwright.provenance.leaving import (
+    Members,
+    _documents,
+    _refuse_copies,
+    _results,
+    _through_the_gate,
+)
 from stockwright.provenance.manifest import ArchivedInput, Manifest, installed_versions
 from stockwright.provenance.records import Record, current_records
-from stockwright.results.storage import checksum, read_json
+from stockwright.results.storage import checksum
 from stockwright.results.vessel_names import blanked, refuse_named_vessels, restricted_vessels
-
-Members = dict[str, Path | bytes]
 
 
 def archive_stock(plan: StockPlan, path: Path, allowed_words: Iterable[str] = ()) -> Manifest:
@@ -33,9 +37,10 @@ def archive_stock(plan: StockPlan, path: Path, allowed_words: Iterable[str] = ()
     inputs = _inputs(records.values())
     restricted = {each.sha256 for each in inputs if each.member is None}
     results, withheld = _results(plan, records, restricted)
-    vessels = restricted_vessels(map(Path, withheld))
+    vessels = restricted_vessels(map(Path, withheld)) | _typed_vessels(plan)
     stock_file, stock_text = _stock_file(plan, vessels)
     project = _project(plan, records.values())
+    documents, lacking = _documents(plan, project)
     own: Members = {
         f"config/stocks/{plan.name}.yaml": stock_text,
         "config/config.yaml": yaml.safe_dump(project.model_dump()).encode(),
@@ -44,13 +49,16 @@ def archive_stock(plan: StockPlan, path: Path, allowed_words: Iterable[str] = ()
             for file in prose_files(plan)
         },
         **results,
-        **_documents(plan, records),
+        **documents,
     }
-    for member in (name for name in results if name.endswith(f"/{RECORD}")):
-        record = read_json(Path(member))
-        if (settings := blanked(record["settings"], vessels)) != record["settings"]:
-            own[member] = json.dumps({**record, "settings": settings}, indent=2).encode()
+    own |= _through_the_gate(plan.name, own, vessels)
     refuse_named_vessels(own, vessels, allowed_words)
+    _refuse_copies(own, restricted)
+    if lacking:
+        raise InputError(
+            "\n  ".join([f"the documents of {plan.name} are not current:", *lacking[:10]])
+            + f"\nRun `snakemake --cores 2 --config stocks={plan.name}` first."
+        )
 
     versions = installed_versions()
     manifest = Manifest(
@@ -90,24 +98,6 @@ def _inputs(records: Iterable[Record]) -> list[ArchivedInput]:
     return inputs
 
 
-def _results(
-    plan: StockPlan, records: dict[str, Record], restricted: set[str]
-) -> tuple[Members, dict[str, str]]:
-    """The steps' files that go in, and the checksums of those that stay out."""
-    kept: Members = {}
-    withheld = {}
-    for folder, record in records.items():
-        read = {file.sha256 for each in plan.upstream(folder) for file in records[each].inputs}
-        private = plan.step(folder).private if read & restricted else ()
-        for name in (*record.outputs, RECORD):
-            path = plan.result(f"{folder}/{name}")
-            if name in private:
-                withheld[path] = record.outputs[name]
-            else:
-                kept[path] = Path(path)
-    return kept, withheld
-
-
 def _stock_file(plan: StockPlan, vessels: set[str]) -> tuple[ArchivedInput, bytes]:
     path, content = plan.source.path, plan.source.content
     described = ArchivedInput(path=str(path), sha256=checksum(path), member=path.as_posix())
@@ -125,26 +115,6 @@ def _project(plan: StockPlan, records: Iterable[Record]) -> Project:
     source = read_yaml(PROJECT_FILE)
     seed = next((r.seed for r in records if r.seed is not None), source.content.get("seed", 1))
     return source.validate(Project, {**source.content, "stocks": [plan.name], "seed": seed})
-
-
-def _documents(plan: StockPlan, records: dict[str, Record]) -> Members:
-    """Documents, their sources, figures and exports. One older than a result is left over from
-    an earlier run, and may show numbers or data that no longer belong."""
-    root = Path("results", plan.name)
-    kinds = plan.stock.documents.kinds
-    times = (Path(plan.result(f"{folder}/{RECORD}")).stat().st_mtime for folder in records)
-    newest = max(times, default=0.0)
-    files = [f for f in root.glob("[!.]*") if f.is_file() and f.stat().st_mtime >= newest]
-    for kind in kinds:
-        if not any(file.stem == kind for file in files):
-            raise InputError(
-                f"{root / kind}.html is missing, or older than the results. "
-                f"Run `snakemake --cores 2 --config stocks={plan.name}` first."
-            )
-    figures = [f"figures/{section}" for section in sections(plan) if figure_module(section)]
-    for folder in (*kinds, *figures):
-        files += [file for file in sorted((root / folder).rglob("[!.]*")) if file.is_file()]
-    return {file.as_posix(): file for file in files}
 
 
 def _source() -> Iterator[tuple[str, Path | bytes]]:

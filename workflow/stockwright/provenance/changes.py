@@ -11,6 +11,7 @@ from stockwright.presentation.text.numbers import amount, percent
 from stockwright.provenance.runs import Run
 from stockwright.results.common_scale import ON_ONE_SCALE
 from stockwright.results.headlines import movements
+from stockwright.results.vessel_names import BLANK, NameFinder, blanked
 from stockwright.stages import stage_of
 
 Rows = list[tuple[str, ...]]
@@ -30,7 +31,10 @@ def changes(old: Run, new: Run) -> list[Listing]:
     shared = [step for step in new.records if step in old.records]
     ran = [dict.fromkeys(run.records, "run") for run in (old, new)]
     steps = _differences(ran[0], ran[1], "not run")
-    settings = _differences(_settings(old, shared), _settings(new, shared), "(default)")
+    vessels = set(old.vessels | new.vessels)
+    settings = _changed_settings(old, new, shared, vessels)
+    finder = NameFinder(vessels)
+    inputs = _differences(_inputs(old), _inputs(new))
     digests = [{f"code of {step}": run.records[step].code for step in shared} for run in (old, new)]
     code = _differences(digests[0], digests[1])
     versions = _differences(_versions(old), _versions(new), "not used")
@@ -40,7 +44,7 @@ def changes(old: Run, new: Run) -> list[Listing]:
         Listing(
             "Inputs",
             ("File", "Old SHA-256", "New SHA-256"),
-            _differences(_inputs(old), _inputs(new)),
+            [(finder.hidden(file, BLANK), *checksums) for file, *checksums in inputs],
         ),
         Listing("Settings", ("Setting", "Old", "New"), steps + settings),
         Listing("Versions", ("Of", "Old", "New"), versions + code),
@@ -86,7 +90,19 @@ def _versions(run: Run) -> dict[str, str]:
     return {package: ", ".join(sorted(versions)) for package, versions in found.items()}
 
 
-def _settings(run: Run, steps: list[str]) -> dict[str, str]:
+def _changed_settings(old: Run, new: Run, steps: list[str], vessels: set[str]) -> Rows:
+    """Restricted vessels are blanked. A change from one to another is still listed."""
+    before, after = (_settings(run, steps, vessels) for run in (old, new))
+    rows = _differences(before, after, "(default)")
+    if old.vessels and new.vessels:
+        named = _differences(_settings(old, steps, set()), _settings(new, steps, set()))
+        alike = (key for key, *_ in named if key in before and before[key] == after.get(key))
+        rows += [(key, before[key], f"{after[key]}, but not the same") for key in alike]
+    finder = NameFinder(vessels)
+    return [tuple(finder.hidden(cell, BLANK) for cell in row) for row in rows]
+
+
+def _settings(run: Run, steps: list[str], vessels: set[str]) -> dict[str, str]:
     settings = {}
     for step in steps:
         record = run.records[step]
@@ -94,7 +110,7 @@ def _settings(run: Run, steps: list[str]) -> dict[str, str]:
             settings["seed"] = str(record.seed)
         derived = stage.derived_settings if (stage := stage_of(step)) else ()
         own = {key: value for key, value in record.settings.items() if key not in derived}
-        settings |= {f"{step}: {key}": text for key, text in _flattened(own, "")}
+        settings |= {f"{step}: {key}": text for key, text in _flattened(blanked(own, vessels), "")}
     return settings
 
 

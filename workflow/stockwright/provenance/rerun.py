@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stockwright.config.files import DOWNLOADS, INPUT_ROOT, confine
+from stockwright.errors import InputError
 from stockwright.inputs.files.search import files_by_checksum
 from stockwright.plan.partial import ARCHIVED, NOT_RERUN
 from stockwright.provenance.manifest import ArchivedInput, Manifest
+from stockwright.results.disclosure.masks import _WITHHELD, _read_masks
 from stockwright.results.storage import read_json, write_json
 
 INPUTS = Path("_inputs")
@@ -64,8 +66,20 @@ def rerun(manifest: Manifest, folder: Path, search: Iterable[Path], cores: int) 
         errors="replace",
         check=False,
     )
+    _withhold(folder, manifest.stock)
     skipped = read_json(folder / NOT_RERUN) if (folder / NOT_RERUN).is_file() else []
     return Rerun(lacking, skipped, (done.stdout[-4000:] or "?") if done.returncode else None)
+
+
+def _withhold(folder: Path, stock: str) -> None:
+    """Blank in the new tables what the archive withholds, so that the rest can be compared."""
+    decision = folder / ARCHIVED / "results" / stock / _WITHHELD
+    try:
+        for file, mask in (_read_masks(decision) if decision.is_file() else {}).items():
+            if (table := confine(Path(file), folder / "results" / stock)).is_file():
+                table.write_bytes(mask.of_file(table))
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise InputError(f"The archive's {_WITHHELD} is damaged.") from None
 
 
 def find_by_checksum(wanted: list[ArchivedInput], search: Iterable[Path]) -> Mapping[str, Path]:

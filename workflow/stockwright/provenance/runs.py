@@ -10,7 +10,13 @@ from stockwright.config.step import RECORD
 from stockwright.errors import InputError, suggestion
 from stockwright.provenance.crate import unpack_crate
 from stockwright.provenance.records import Record, read_record
-from stockwright.stages import headline_file, read_headlines
+from stockwright.results.vessel_names import (
+    BLANK,
+    VESSEL_KEY,
+    _selected_vessels,
+    restricted_vessels,
+)
+from stockwright.stages import headline_file, read_headlines, stage_of
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,8 @@ class Run:
     stock: str
     records: dict[str, Record]
     headlines: pd.DataFrame
+    vessels: frozenset[str] = frozenset()
+    """The names of its restricted vessels, where a folder holds them."""
 
 
 def read_run(path: Path, stock: str | None = None, prefer: str | None = None) -> Run:
@@ -65,4 +73,14 @@ def _read_folder(root: Path, label: str) -> Run:
         headlines = read_headlines(files)
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{label}: a result table is damaged ({error}).") from None
-    return Run(label, root.resolve().name, records, headlines)
+    return Run(label, root.resolve().name, records, headlines, _vessels(root))
+
+
+def _vessels(root: Path) -> frozenset[str]:
+    """Those in its keys, and those that its settings leave out, in the variants too."""
+    names = restricted_vessels(root.rglob(VESSEL_KEY))
+    for record in map(read_record, root.rglob(RECORD)):
+        stage = stage_of(record.step)
+        if stage and stage.vessel_columns and any(f.access == "restricted" for f in record.inputs):
+            names |= _selected_vessels(record.settings, stage.vessel_columns(record.settings))
+    return frozenset(names - {BLANK})

@@ -3,12 +3,14 @@
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import TypeAdapter
 
+from stockwright.errors import StockwrightError
+from stockwright.results.disclosure.masks import _Mask, _read_masks
 from stockwright.results.notes import Note
 from stockwright.results.storage import read_json, read_result
 
@@ -31,6 +33,8 @@ class StepResults:
     """Whether it derives from restricted data."""
     private: tuple[str, ...] = ()
     """Its files that hold hauls, stations or vessels."""
+    unpublished: tuple[str, ...] = ()
+    """Its files of restricted hauls that have not passed the gate, and that nothing may read."""
 
 
 @dataclass(frozen=True)
@@ -42,21 +46,27 @@ class Results:
 
     stock: str
     steps: Mapping[str, StepResults]
+    masks: Mapping[str, _Mask] = field(default_factory=dict)
+    """What the gate withholds, by file. `table` gives none of it."""
 
     @classmethod
     def planned(cls, plan: Mapping[str, Any]) -> "Results":
         """From the description that stockwright.plan.documents gives a job."""
         steps = {
             folder: StepResults(
-                Path(step["path"]), tuple(step["files"]), step["restricted"], tuple(step["private"])
+                Path(step["path"]),
+                tuple(step["files"]),
+                step["restricted"],
+                tuple(step["private"]),
+                tuple(step.get("unpublished", ())),
             )
             for folder, step in plan["steps"].items()
         }
-        return cls(plan["stock"], steps)
+        return cls(plan["stock"], steps, _read_masks(Path(plan["gate"])) if "gate" in plan else {})
 
     @classmethod
     def in_folder(cls, root: Path) -> "Results":
-        """Every step found under results/<stock>/, for a notebook or a test."""
+        """Every step found under results/<stock>/, with nothing withheld, for a notebook."""
         records = sorted(root.rglob("step.json"))
         access = (file["access"] for each in records for file in read_json(each).get("inputs", []))
         restricted = "restricted" in access
@@ -90,18 +100,30 @@ class Results:
             f"{folder}/{name}"
             for folder, step in self.steps.items()
             for name in step.files
-            if name != "step.json" and not (step.restricted and name in step.private)
+            if name not in ("step.json", *step.unpublished)
+            and not (step.restricted and name in step.private)
         ]
 
     def path(self, file: str) -> Path:
+        if file in self.masks:
+            raise StockwrightError(f"{file} has withheld figures. Read it with `Results.table`.")
+        return self._path(file)
+
+    def _path(self, file: str) -> Path:
         folder, _, name = file.rpartition("/")
         if folder not in self.steps:
             raise LookupError(f"{folder} is not among the steps that this job reads")
+        if name in self.steps[folder].unpublished:
+            raise StockwrightError(
+                f"{file} comes from restricted hauls, and has not passed the gate. Its step must "
+                "name it in `publishes`, and another stage's figures need it in `figures_read`."
+            )
         return self.steps[folder].path / name
 
     def table(self, file: str, text: Iterable[str] = ()) -> "pd.DataFrame":
         """A CSV or Parquet result. `text` names columns of labels besides LABEL_COLUMNS."""
-        return read_result(self.path(file), text=(*LABEL_COLUMNS, *text))
+        table = read_result(self._path(file), text=(*LABEL_COLUMNS, *text))
+        return self.masks[file].of_table(table) if file in self.masks else table
 
     def json(self, file: str) -> Any:
         return read_json(self.path(file))

@@ -1,19 +1,21 @@
 """Keeping the names of restricted vessels out of the settings and results that others see."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from stockwright.errors import InputError
+from stockwright.errors import InputError, SettingError
 from stockwright.results.storage import read_result
 
 VESSEL_KEY = "vessels.csv"
 SELECTING_KEYS = re.compile(r"\b(vessel|keep|where|leave_out|groups)\b")
 """The keys under which a stock file can name a vessel."""
 BLANK = "(restricted vessel)"
+_CHOOSING = ("keep", "where", "leave_out", "groups")
 _NEVER_VESSELS = ("year", "quarter", "month", "min", "max")
-_SEARCHED = (".csv", ".json", ".qmd", ".md", ".xml", ".yaml")
+_SEARCHED = (".csv", ".json", ".qmd", ".md", ".xml", ".yaml", ".geojson", ".bib")
 
 
 def restricted_vessels(files: Iterable[Path]) -> set[str]:
@@ -22,6 +24,36 @@ def restricted_vessels(files: Iterable[Path]) -> set[str]:
     paths = (path for path in files if path.name == VESSEL_KEY and path.stat().st_size)
     keys = (read_result(path, text=["name"]) for path in paths)
     return {name.casefold() for key in keys for name in key["name"].dropna()}
+
+
+def _selected_vessels(settings: Mapping[str, Any], columns: Iterable[str] = ()) -> set[str]:
+    """The names, in lower case, by which a step's settings choose or group vessels.
+
+    `columns` are those besides `vessel` that identify one.
+    """
+    identifying = {"vessel", *columns}
+
+    def names(value: Any, path: tuple[str, ...]) -> Iterator[str]:
+        if isinstance(value, Mapping):
+            for key, item in value.items():
+                yield from names(item, (*path, str(key)))
+        elif isinstance(value, list):
+            for item in value:
+                yield from names(item, path)
+        elif any(key in _CHOOSING and column in identifying for key, column in pairwise(path)):
+            is_a_count = path[-2] == "groups" or path[-1] in _NEVER_VESSELS
+            yield from () if is_a_count else [str(value).strip().casefold()]
+
+    return set(names(settings, ()))
+
+
+def _refuse_named_variants(variants: Iterable[str], vessels: set[str]) -> None:
+    """A variant's name is printed in every document, and is a folder in the archive."""
+    finder = NameFinder(vessels, certain=True)
+    for name in variants:
+        if finder.first_in(name):
+            cause = "its name holds that of a restricted vessel, and would be published. Rename it."
+            raise SettingError(("variants", name), cause)
 
 
 def blanked(settings: Any, vessels: set[str], under_vessel: bool = False) -> Any:

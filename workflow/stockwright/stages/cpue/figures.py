@@ -33,6 +33,8 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
         if len(influence):
             yield f"influence {name}", influence_figure(influence)
         for term in influence["term"].unique():
+            if term in fit.get("withheld_terms", ()):
+                continue
             of_term = (table[table["term"] == term] for table in (effects, distribution, influence))
             identifies = not set(term.split(":")).isdisjoint(fit["identifiers"])
             withheld = identifies and results.is_restricted(folder)

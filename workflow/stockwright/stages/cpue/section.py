@@ -58,6 +58,9 @@ def _model(results: Results, name: str) -> dict[str, Any]:
             frame.groupby("term")["term"].transform("size") <= _MOST_ROWS
         )
 
+    thin = fit.get("withheld_terms", [])
+    # The intercept is the catch rate at each term's reference level, such as one vessel's.
+    no_intercept = bool(thin) or (restricted and settings.identifies(fit["levels"]))
     index = table("index").merge(table("annual"), on=["series", "year"], validate="1:1")
     series = [
         SeriesSummary(str(each), rows, fit["base_year"][each], fit["part_years"])
@@ -68,11 +71,13 @@ def _model(results: Results, name: str) -> dict[str, Any]:
     parts = []
     for part, anova in table("anova").groupby("part", sort=False):
         coefficients = table("coefficients_sas").query("part == @part")
+        coefficients = coefficients[~(coefficients["term"].eq("intercept") & no_intercept)]
+        printed = shown(coefficients) & ~coefficients["term"].isin(thin)
         statistics = fit["binomial"] if part == "binomial" else fit
         interactions = table("interactions").query("part == @part")
         parts.append(
-            _part(str(part), statistics, anova, coefficients[shown(coefficients)], interactions)
-            | {"omitted": coefficients.loc[~shown(coefficients), "term"].value_counts().to_dict()}
+            _part(str(part), statistics, anova, coefficients[printed], interactions)
+            | {"omitted": coefficients.loc[~printed, "term"].value_counts().to_dict()}
         )
     return {
         "name": name,
@@ -84,6 +89,8 @@ def _model(results: Results, name: str) -> dict[str, Any]:
         "index_tables": [_index_table(each.rows, fit) for each in series],
         "pages": math.ceil(len(series) / _SERIES_PER_FIGURE),
         "part_years": [year for year in fit["part_years"] if int(year) in set(index["year"])],
+        "thin_terms": thin,
+        "no_intercept": no_intercept,
         "influential": influence["term"].unique().tolist(),
         "strongest": _strongest(influence),
         "has_vessel": "vessel" in fit["levels"],
@@ -120,7 +127,7 @@ def _ledger_table(ledger: pd.DataFrame, restricted: bool) -> Table:
 
 def _strongest(influence: pd.DataFrame) -> dict[str, Any] | None:
     """The term with the largest mean absolute log influence, Bentley's overall influence."""
-    if influence.empty:
+    if (influence := influence.dropna()).empty:
         return None
     overall = influence["influence"].map(math.log).abs().groupby(influence["term"]).mean()
     return {"term": overall.idxmax(), "size": math.expm1(overall.max())}

@@ -9,6 +9,7 @@ from stockwright.config.offers import (
     Series,
     WantedColumns,
 )
+from stockwright.config.publishing import NO_SUMS
 from stockwright.config.step import Step
 from stockwright.stages.cpue.settings import Cpue
 
@@ -21,6 +22,10 @@ PRIVATE = (
     "ledger.csv",
     "left_out.csv",
     "observations.parquet",
+)
+_PUBLISHED = (
+    *("index.csv", "annual.csv", "steps.csv", "influence.csv", "turnover.csv"),
+    *("anova.csv", "interactions.csv", "fit.json"),
 )
 
 
@@ -42,6 +47,7 @@ def plan_steps(entries: dict[str, Cpue], offers: Offers) -> Iterator[Step]:
                 "codes": logbook.file("vessels.csv"),
             },
             private=PRIVATE,
+            publishes=dict.fromkeys(_PUBLISHED, NO_SUMS),
         )
 
 

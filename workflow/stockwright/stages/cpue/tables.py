@@ -12,6 +12,7 @@ from stockwright.stages.cpue.anova import anova, interactions
 from stockwright.stages.cpue.coefficients import coefficients
 from stockwright.stages.cpue.factors import levels_of
 from stockwright.stages.cpue.families import Part
+from stockwright.stages.cpue.few_vessels import _thin_terms, _without_thin_years
 from stockwright.stages.cpue.grouping import regroup
 from stockwright.stages.cpue.influence import influence, steps
 from stockwright.stages.cpue.standardise import Standardised
@@ -26,7 +27,7 @@ def result_tables(result: Standardised, restricted: bool = False) -> dict[str, p
     members = [
         (f, str(level), to) for f, each in result.groups.items() for level, to in each.items()
     ]
-    return {
+    tables = {
         "index_table": result.index,
         "coefficients": _by_part(result, lambda part: coefficients(part.fit, "first")),
         "coefficients_sas": _by_part(result, lambda part: coefficients(part.fit, "last")),
@@ -43,6 +44,7 @@ def result_tables(result: Standardised, restricted: bool = False) -> dict[str, p
         "left_out": result.selection.left_out_table(),
         "observations": _observations(result),
     }
+    return tables | _without_thin_years(tables) if restricted else tables
 
 
 def _parts(result: Standardised) -> dict[str, Part]:
@@ -79,6 +81,7 @@ def fit_summary(result: Standardised, logbook: Mapping[str, Any] | None = None) 
         "unit": f"{logbook.get('catch_unit', 'catch')}/{logbook.get('effort_unit', 'effort')}",
         "part_years": logbook.get("part_years", {}),
         "identifiers": ["vessel", *settings.identifiers],
+        **({"withheld_terms": _thin_terms(result)} if logbook.get("restricted") else {}),
         "base_year": {each.name: each.years[base_place(each, settings)] for each in result.series},
         "records": ledger["records"].sum(),
         "records_selected": len(fished),

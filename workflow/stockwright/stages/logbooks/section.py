@@ -45,7 +45,8 @@ def _logbook(results: Results, name: str) -> dict[str, Any]:
         (row.reason, row.outcome, number(row.rows), weight(row.catch))
         for row in ledger.itertuples()
     ]
-    account.append(("all rows read", "", number(rows.sum()), weight(ledger["catch"].sum())))
+    total = ledger["catch"].sum(skipna=False)
+    account.append(("all rows read", "", number(rows.sum()), weight(total)))
     return summary | {
         "name": name,
         "settings": settings,
@@ -56,6 +57,7 @@ def _logbook(results: Results, name: str) -> dict[str, Any]:
         "left_out": rows.get("left out", 0),
         "needs_position": (ledger["reason"] == "missing position").any(),
         "withheld": by_year["withheld"].any(),
+        "ledger_withheld": ledger["catch"].isna().any(),
         "footnote": footnote(summary["part_years"]),
         "corrections": [_described(each, settings.restricted) for each in settings.corrections],
         "ledger": Table(["Reason", "Outcome", "Rows", f"Catch ({catch})"], account, "llrr"),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from stockwright.config.offers import ColumnKind, Hauls, Offer, Offers, WantedColumns
+from stockwright.config.publishing import NO_SUMS, Publishes, Sums
 from stockwright.config.step import Step
 from stockwright.stages.logbooks.settings import Logbook
 
@@ -11,6 +12,20 @@ ALWAYS_READ = (
     *("area", "gear", "lat", "lon", "on_land", "target_share", "reported_catch"),
 )
 """Columns that cleaning delivers unasked, so that naming one in a model does not rerun it."""
+_PUBLISHES: Publishes = {
+    "years.csv": Sums(
+        figures=("catch", "reported_catch", "effort", "cpue", "zero_share"),
+        measures=("catch", "reported_catch", "effort"),
+        rank=2,
+    ),
+    "ledger.csv": Sums(
+        figures=("catch",),
+        rows="stockwright.stages.logbooks.published:_ledger_rows",
+        measures=("reported_catch",),
+        rank=0,
+    ),
+    "summary.json": NO_SUMS,
+}
 
 
 def offered(logbooks: dict[str, Logbook]) -> Iterator[Offer]:
@@ -26,6 +41,7 @@ def plan_steps(logbooks: dict[str, Logbook], offers: Offers) -> Iterator[Step]:
             check="stockwright.stages.logbooks.cleaning:check_logbook",
             restricted_by_default=True,
             private=("hauls.parquet", "rejected.csv", "flagged.csv", "vessels.csv"),
+            publishes=_PUBLISHES,
         )
 
 

@@ -24,6 +24,8 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
         if summary["region"] is None:
             continue
         cells, region = results.table(f"maps/{name}/cells.csv"), Region(**summary["region"])
+        if cells.empty:
+            continue
         settings: Maps = results.setting(f"maps/{name}", "maps", Maps)
         framed = cells[region.contains(cells["west"], cells["south"])]
         fitted = not settings.extent and not region.is_oceanic

@@ -84,7 +84,11 @@ def is_shown(points: pd.DataFrame, restricted: Collection[str], settings: Overla
 def published(
     points: pd.DataFrame, restricted: Collection[str], settings: Overlap
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """The points that may be seen. Counts go too: with them, neighbouring means reveal hauls."""
+    """The points that may be seen, and of a restricted fishery two significant figures.
+
+    Where neighbouring means A and B differ by one haul, its rate is (n + 1)B − nA. So the counts
+    go, and the digits from which n could be guessed.
+    """
     shown = is_shown(points, restricted, settings)
     notes = [
         Note(
@@ -95,4 +99,8 @@ def published(
         for name, visible in shown.groupby(points["fishery"])
         if name in restricted
     ]
-    return points[shown].drop(columns="vessels"), notes
+    points = points[shown].drop(columns="vessels")
+    coarse = points["fishery"].isin(list(restricted))
+    rates = points["catch_rate"].to_numpy().copy()
+    rates[coarse] = [float(f"{rate:.2g}") for rate in rates[coarse]]
+    return points.assign(catch_rate=rates), notes

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from stockwright.config.offers import Offer, Offers, WantedColumns
+from stockwright.config.publishing import NO_SUMS
 from stockwright.config.step import Step
 from stockwright.stages.overlap.settings import Overlap
+
+_PUBLISHED = ("surfaces.parquet", "grid.json", "areas.csv", "overlap.csv")
 
 
 def offered(overlap: Overlap) -> Iterator[Offer]:
@@ -17,4 +20,5 @@ def plan_steps(overlap: Overlap, offers: Offers) -> Iterator[Step]:
         folder="overlap",
         settings={"overlap": overlap},
         needs=offers.logbook_needs(overlap.fisheries, ("overlap", "fisheries")),
+        publishes=dict.fromkeys(_PUBLISHED, NO_SUMS),
     )
