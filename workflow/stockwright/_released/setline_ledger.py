@@ -7,7 +7,8 @@ import pandas as pd
 from stockwright.config.tables import TableSpec
 from stockwright.inputs.rows import Rows
 from stockwright.inputs.screening.losses import loss_notes
-from stockwright.inputs.screening.magnitudes import doubt_unit_changes, doubt_wild_rows
+from stockwright.inputs.screening.magnitudes import doubt_unit_changes
+from stockwright.inputs.screening.wild_rows import doubt_wild_rows
 from stockwright.inputs.table import Table, read_table
 from stockwright.results.notes import Note
 from stockwright.stages.setline.sets import SETS, account_of, area_years, lost_cells

@@ -25,7 +25,8 @@ from stockwright.inputs.shapes import reshaped
 from stockwright.inputs.unread import unread_labels
 from stockwright.results.notes import Note
 
-_LARGE = 3_000_000
+_MUCH_TEXT_BYTES = 640 * 2**20
+"""Beyond this, freed memory is worth the time that it takes to hand it back."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ def read_file(
     # The file's own bytes are a quarter of the memory that a large table needs.
     cells = parser.cells
     parser.source = source = replace(source, read=lambda wanted: cells)
+    text_bytes = sum(column.nbytes for column in cells.columns.values())
     parsed = parser.parse()
     columns = {
         name: _integers(values) if fields[name].column.kind == "integer" else values
@@ -139,7 +141,7 @@ def read_file(
             unread.pop(source.header[at], None)
     headers = {name: parser.header(each) for name, each in parser.fields.items()}
     cells.columns.clear()
-    if len(frame) > _LARGE:
+    if text_bytes > _MUCH_TEXT_BYTES:
         # The freed text lies in gaps too small for the arrays to come.
         pa.default_memory_pool().release_unused()
     return FileRows(

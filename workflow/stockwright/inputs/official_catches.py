@@ -12,7 +12,7 @@ from stockwright.errors import InputError
 from stockwright.inputs.reader import Table, read_strict
 from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.corrections import correction_factors
-from stockwright.inputs.screening.stray_rows import is_grand_total
+from stockwright.inputs.screening.stray_rows import is_total_label
 from stockwright.results.notes import Note
 
 TOTAL = "total"
@@ -101,7 +101,7 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
     # Of two totals of one thing ("Total", "Total all areas"), the plainer comes first and is used.
     rows = rows.sort_values(["area", "nation"], key=lambda label: label.str.len(), kind="stable")
     for name in ("area", "nation"):
-        rows[name] = rows[name].map(lambda label: TOTAL if is_grand_total(label) else label)
+        rows[name] = rows[name].map(lambda label: TOTAL if is_total_label(label) else label)
     return rows[["year", "area", "nation", "catch_t"]].reset_index(drop=True)
 
 
@@ -121,7 +121,7 @@ def _years_with_gaps(rows: pd.DataFrame) -> list[int]:
     known = rows["catch"].notna()
     whole = known & rows.reindex(columns=["quarter", "month"]).isna().all(axis=1)
     for name in (name for name in ("area", "nation") if name in rows):
-        whole &= rows[name].map(lambda label: is_grand_total(str(label)))
+        whole &= rows[name].map(lambda label: is_total_label(str(label)))
     gaps, some, totalled = (set(rows.loc[each, "year"]) for each in (~known, known, whole))
     return sorted((gaps & some) - totalled)
 

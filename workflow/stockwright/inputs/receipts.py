@@ -32,9 +32,11 @@ def opened_tables() -> Iterator[list["Rows"]]:
         _OPENED.reset(token)
 
 
-def register(rows: "Rows") -> None:
+def register(rows: "Rows") -> bool:
+    """Whether a receipt will be made of this table."""
     if (tables := _OPENED.get()) is not None:
         tables.append(rows)
+    return tables is not None
 
 
 def receipt(rows: "Rows") -> str:

@@ -56,13 +56,11 @@ class Rows:
         self.is_strict = False
         """Whether every row counts, so that no value is given up on a guess."""
         self.advice: dict[str, str] = {}
-        """By reason for rejection: the setting that would keep such rows."""
+        """By fault, such as a reason for rejection: the stage's own setting that mends it."""
         self.remarks = list(table.notes)
-        self._factors = [
-            name
-            for name in table.headers
-            if name not in schema.columns and name in self and self.frame[name].dtype == "category"
-        ]
+        declared = {**schema.columns, **preset_of(spec, schema).extra}
+        further = (name for name in table.headers if name not in declared and name in self)
+        self._factors = [name for name in further if self.frame[name].dtype == "category"]
         self._fingerprints: NDArray[np.uint64] | None = None
         self._tows: Rows | None = None
         self._done: set[str] = set()
@@ -71,7 +69,7 @@ class Rows:
             if problem:
                 enter = self.leave_out if problem in table.selections else self.reject
                 enter(problems.codes.to_numpy() == code, problem)
-        register(self)
+        self._has_receipt = register(self)
 
     def __contains__(self, column: str) -> bool:
         return column in self.frame
@@ -237,6 +235,15 @@ class Rows:
         if self._once("doubts"):
             doubts.raise_all(self)
         return self._for_documents([*self.remarks, *losses.loss_notes(self)])
+
+    def take_kept(self, columns: Iterable[str]) -> pd.DataFrame:
+        """These columns of the kept rows, moved out one by one so that none is held twice."""
+        kept = self.usable
+        take = self.frame.get if self._has_receipt else self.frame.pop
+        if kept.all():
+            return pd.DataFrame({name: take(name) for name in columns}, copy=False)
+        taken = {name: take(name).array[kept] for name in columns}
+        return pd.DataFrame(taken, index=np.flatnonzero(kept), copy=False)
 
     def _once(self, part: str) -> bool:
         is_new = part not in self._done

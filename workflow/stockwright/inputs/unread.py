@@ -20,7 +20,7 @@ _HEADERS: dict[Looks, str] = {
     r"|effective|usable|useable|status|damage\w*|problems?|fail\w*|abort\w*|foul\w*|ok|gyldig)\b.*",
     "a species": r"(?!.*\b(target|main|n|count|number|total|kg|weight)\b).*\b(species\w*|spp?|spec"
     r"|speccode|taxon|taxa|art|artskode|especie|espèce|espece|specie|tegund|aphia\w*"
-    r"|(scientific|latin|common) ?name)\b.*",
+    r"|(scientific|latin|common|pred|predator) ?name|predator)\b.*",
     "an id": r"(\w+ )?(haul|tow|set|station|event|operation|hal|lance|trait)"
     r" ?(id|no|nr|num|number|join|key|code)|haul|tow|set|station|id",
     "a category": _OF_THE_GEAR + r".*\b(sex|kjønn|sexe|sexo|grade|size|category|cat|presentation"

@@ -39,7 +39,7 @@ def check_stock(name: str, receipts: list[str] | None = None) -> list[Finding]:
         acknowledged = plan.stock.documents.acknowledged
         if not steps:
             cause = "it has no section, so there is nothing to compute."
-            findings.append(Finding("warning", f"{STOCK_FOLDER / name}.yaml: {cause}"))
+            findings.append(Finding("error", f"{STOCK_FOLDER / name}.yaml: {cause}"))
     except InputError as error:
         findings += _errors(str(error))
         steps = _sound_steps(name)

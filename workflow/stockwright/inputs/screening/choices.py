@@ -12,6 +12,7 @@ from stockwright.config.tables import Condition, TableSpec
 from stockwright.errors import InputError, in_words, suggestion
 from stockwright.inputs.cells import units
 from stockwright.inputs.cells.angles import as_limits_mean
+from stockwright.inputs.cells.codes import recoded
 from stockwright.inputs.file_rows import mark
 from stockwright.inputs.layout import FROM_DATE, Field, composed_columns
 from stockwright.inputs.schema import Format
@@ -69,8 +70,9 @@ class Choices:
                     )
                 )
         for name, parts in composed_columns(self.spec).items():
-            first, *others = (frame[part].astype("str") for part in parts)
-            frame[name] = (first.str.cat(others, sep=" ") if others else first).astype("category")
+            first, *others = (frame[part].astype("string") for part in parts)
+            codes, labels = pd.factorize(first.str.cat(others, sep=" ") if others else first)
+            frame[name] = recoded(codes, list(labels))
         return notes
 
     def apply_rules(self, preset: Format, lacking: Mapping[str, list[Path]]) -> list[str]:

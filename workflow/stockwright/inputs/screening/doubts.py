@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from stockwright.inputs.screening import grain, labels, magnitudes, mixtures, unknowns
+from stockwright.inputs.screening import grain, labels, magnitudes, mixtures, unknowns, wild_rows
 
 if TYPE_CHECKING:
     from stockwright.inputs.rows import Rows
@@ -20,7 +20,7 @@ CHECKS = (
     magnitudes.doubt_ranges,
     magnitudes.doubt_constants,
     magnitudes.doubt_unit_changes,
-    magnitudes.doubt_wild_rows,
+    wild_rows.doubt_wild_rows,
 )
 
 

@@ -92,7 +92,11 @@ def doubt_grain(rows: "Rows") -> None:
         if _are_common(rows, at):
             name = rows.grain.key[-1] if rows.grain.key else None
             own = header if looks_like(header) == "an id" else "HEADER"
-            naming = f"Name the {row}'s id, as in `columns: {{{name}: {own}}}`. " if name else ""
+            naming = (
+                f"Name the {row}'s id, as in `columns: {{{name}: {own}}}`. "
+                if name
+                else rows.advice.get("finer rows", "")
+            )
             rows.warn(
                 at,
                 f"Rows that the unread column {header} shows to be of one {row} with another",
@@ -136,7 +140,8 @@ def has_id(rows: "Rows") -> bool:
 def describing(rows: "Rows") -> list[str]:
     """The columns that say which record a row is of."""
     amounts = _amounts(rows)
-    return [name for name in rows.table.headers if name in rows and name not in amounts]
+    made = dict.fromkeys([*rows.table.headers, *rows.spec.bins, *rows.spec.columns])
+    return [name for name in made if name in rows and name not in amounts]
 
 
 def unread_like(rows: "Rows", kind: Looks) -> list[str]:
@@ -156,12 +161,17 @@ def _amounts(rows: "Rows") -> list[str]:
 
 
 def _shared_records(rows: "Rows", among: NDArray[np.bool_]) -> tuple[Positions, Positions]:
-    columns = describing(rows)
+    frame = rows.frame[describing(rows)]
     if rows.grain.kind == "summary":
-        columns = [name for name in rows.grain.key if name in rows]
+        frame = rows.frame[[name for name in rows.grain.key if name in rows]]
     elif has_id(rows):
         among = among & rows.frame[rows.grain.key[-1]].notna().to_numpy()
-    return _sharing(rows.frame, columns, among)
+    else:
+        ids = enumerate(unread_like(rows, "an id"))
+        frame = frame.assign(
+            **{f"_id{n}": rows.table.unread[h] for n, h in ids if h.casefold() != "id"}
+        )
+    return _sharing(frame, list(frame), among)
 
 
 def _sharing(

@@ -1,6 +1,7 @@
 """Labels that mislead: a slip of the pen, a word for unknown, or a species under two codes."""
 
 import re
+from itertools import permutations, takewhile
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,18 +29,11 @@ def doubt_placeholders(rows: "Rows") -> None:
             continue
         codes = rows.frame[name].cat.categories
         found = [code for code in codes[:100_000] if _UNKNOWN.fullmatch(code)]
-        # Among numbers that run that far, or below zero, these are numbers like the others.
         nines = codes[codes.str.fullmatch(r"-9+|-1|9{4,}")]
-        others = codes.difference(nines)
-        found += [
-            code
-            for code in nines
-            if not (
-                others.str.startswith("-").any()
-                if code[0] == "-"
-                else others.str.fullmatch(rf"9\d{{{len(code) - 1}}}").any()
-            )
-        ]
+        for code in nines:
+            # Among numbers that run that far, or below zero, it is a number like the others.
+            alike = r"-\d+" if code[0] == "-" else rf"9\d{{{len(code) - 1}}}"
+            found += [] if codes.difference(nines).str.fullmatch(alike).any() else [code]
         if found:
             listed = ", ".join(f"'{code}'" for code in found)
             rows.warn(
@@ -52,32 +46,24 @@ def doubt_placeholders(rows: "Rows") -> None:
 
 def doubt_slips(rows: "Rows") -> None:
     """A label of a single year that is one slip, or some stray text, away from a lasting one."""
-    years = None
-    for name in rows.with_role("label"):
+    labels = rows.with_role("label")
+    for name in labels:
         column = rows.frame[name].astype("category").array
         names = [str(each) for each in column.categories]
-        if len(names) > _MOST_LABELS:
-            continue
-        pairs = [
-            (a, b)
-            for a, odd in enumerate(names)
-            for b, usual in enumerate(names)
-            if _is_slip(odd, usual)
-        ]
-        years = rows.years() if pairs and years is None else years
-        for odd, usual in pairs if years is not None else []:
-            mine = rows.usable & (column.codes == odd)
-            own, lasting = (set(years[m]) for m in (mine, rows.usable & (column.codes == usual)))  # type: ignore[index]
-            if (
-                len(own) == 1
-                and len(lasting) > 1
-                and not (rows.grain.kind == "summary" and own & lasting and len(rows.grain.key) < 3)
-            ):
+        pairs = permutations(names, 2) if len(names) <= _MOST_LABELS else iter(())
+        for odd, usual in (pair for pair in pairs if _is_slip(*pair)):
+            if (years := rows.years()) is None:
+                return
+            mine, theirs = (rows.usable & (column == each) for each in (odd, usual))
+            own, lasting = set(np.unique(years[mine])), set(np.unique(years[theirs]))
+            # A summary that has both in one year means two things by them.
+            has_both = rows.grain.kind == "summary" and len(labels) == 1 and own & lasting
+            if len(own) == 1 and len(lasting) > 1 and not has_both:
                 rows.warn(
                     mine,
-                    f"Rows whose {name} is '{names[odd]}' and not '{names[usual]}'",
-                    f"They are read as different. If they are the same, set "
-                    f"`rename: {{{name}: {{'{names[odd]}': '{names[usual]}'}}}}`.",
+                    f"Rows whose {name} is '{odd}' and not '{usual}'",
+                    "They are read as different. If they are the same, set "
+                    f"`rename: {{{name}: {{'{odd}': '{usual}'}}}}`.",
                 )
 
 
@@ -91,10 +77,7 @@ def _is_slip(odd: str, usual: str) -> bool:
         return False
     if odd[:-1] == usual[:-1] or re.search(r"[\W_]\w{1,3}$", odd):
         return False  # Area A and Area B, or Zone II and Zone III.
-    same = next(
-        (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b),
-        min(len(one), len(other)),
-    )
+    same = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(one, other, strict=False)))
     one, other = one[same:], other[same:]
     swapped = one[:2] == other[1::-1] and one[2:] == other[2:]
     return swapped or one[1:] == other[1:] or one[1:] == other or one == other[1:]

@@ -50,7 +50,12 @@ def doubt_unread_columns(rows: "Rows") -> None:
             continue
         varies = len(found) > 1 or counts.sum() < rows.usable.sum()
         failed = sorted({m[0].casefold() for each in found if (m := _FAILED.search(each))})
-        if kind == "a species" and len(found) > 1 and not rows.with_role("species"):
+        if (
+            kind == "a species"
+            and len(found) > 1
+            and "species" not in rows
+            and "prey" not in header.casefold()
+        ):
             setting = (
                 f"columns: {{species: {header}}}"
                 if "species" in rows.schema.columns

@@ -48,6 +48,7 @@ def unify_labels(
                     "as the same. Set `case_sensitive: true` if they are not."
                 )
                 notes.append(Note("warning", message))
+        notes += _without_decimals(frame, name)
         codes = frame[name].cat.categories.tolist()
         if len(codes) < _MOST_CODES or name in spec.merge_spellings:
             notes += _alike(frame, name, spec, name in secret)
@@ -79,6 +80,17 @@ def _rename(frame: pd.DataFrame, name: str, names: Mapping[str, str], secret: bo
     absent = [old for old in names if tidy(old).casefold() not in present]
     message = f"`rename` lists {in_words(absent)} for {name}, which no row has."
     return [Note("warning", message)] if absent else []
+
+
+def _without_decimals(frame: pd.DataFrame, name: str) -> list[Note]:
+    """A program that holds codes as numbers writes 101 as 101.0, but not in every file."""
+    column = frame[name].array
+    codes = column.categories
+    floated = codes.str.fullmatch(r"\d+\.0") & codes.str[:-2].isin(codes)
+    if not floated.any():
+        return []
+    frame[name] = recoded(column.codes, list(codes.where(~floated, codes.str[:-2])))
+    return [Note("info", f"{floated.sum():,} code(s) of {name} are read without their final .0.")]
 
 
 def _alike(frame: pd.DataFrame, name: str, spec: TableSpec, secret: bool) -> list[Note]:

@@ -37,6 +37,11 @@ def is_total_label(label: str) -> bool:
     return bool(TOTAL_LABEL.match(label)) or is_grand_total(label)
 
 
+def without_total(label: str) -> str:
+    """`EU` for `Total EU`."""
+    return re.sub(rf"(?i)\b(grand |sub-?)?({_TOTAL})\b", "", label).strip(" ,:-()") or label
+
+
 def stray_rows(parser: FileParser, parsed: ParsedFile) -> dict[str, np.ndarray]:
     """The mask of each kind of stray row that the file has."""
     masks = {REPEATED_HEADER: _repeated_headers(parser, parsed), TOTALS: _totals(parser, parsed)}

@@ -78,8 +78,7 @@ def clean_logbook(logbook: Logbook, further: Mapping[str, ColumnKind] | None = N
     notes, flags = rows.notes(*limits), dict(rows.flags)
     account, rejected = ledger.account(frame["catch"].to_numpy()), ledger.listing(frame)
     if not rows.is_gathered:
-        hauls = frame.drop(columns=list(_BOOKKEEPING))
-        hauls = hauls if ledger.kept.all() else hauls[ledger.kept]
+        hauls = rows.take_kept([name for name in frame if name not in _BOOKKEEPING])
     notes += hauls_as_vessels(hauls)
 
     repeats = flags.pop("repeats an earlier row", np.array([], dtype=np.intp))
@@ -154,7 +153,11 @@ def _gathered(rows: Rows, logbook: Logbook, described: list[str], source: str) -
         rows.choose_species(species.is_of_target(frame, logbook, source))
     hauls, notes = species.gather_hauls(frame, rows.ledger, logbook, described, source)
     rows.remarks += notes
-    if by_unread and not any(map(names_an_event, unread)) and not rows.flags:
+    if (
+        by_unread
+        and not any(map(names_an_event, unread))
+        and not any(map(len, rows.flags.values()))
+    ):
         rows.remarks += species.split_by_unread(hauls, described)
     return hauls
 
@@ -180,6 +183,7 @@ def _screen(rows: Rows, logbook: Logbook, is_summed: bool, source: str) -> None:
     rows.screen_values()
     limit_hauls(rows, logbook, is_summed)
     rows.remarks += screen_positions(frame, ledger, logbook)
+    rows.advice["finer rows"] = "Name what identifies a haul in `haul_key`, which adds them up. "
     rows.advice["missing position"] = "`missing_position: keep` keeps hauls without a position."
     if logbook.areas:
         rows.remarks += assign_areas(frame, ledger, logbook.areas, source)

@@ -7,7 +7,7 @@ import pandas as pd
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.reader import read_strict
-from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.results.notes import Note
 from stockwright.results.stock_estimates import read_summary
 
@@ -17,11 +17,16 @@ BIOMASS = Schema(
         "year": Column("integer"),
         "biomass": Column("number", unit="t", required=False),
         "age": Column("text", required=False),
-        "number": Column("number", unit="thousands", required=False),
-        "weight": Column("number", unit="kg", required=False),
+        "number": Column("number", unit="thousands", required=False, role="count"),
+        "weight": Column("number", unit="kg", required=False, role="amount", steady=True),
     },
+    grain=Grain("year's biomass, or age's", "summary", key=("year", "age")),
 )
-CATCH = Schema("catch", {"year": Column("integer"), "catch": Column("number", unit="t")})
+CATCH = Schema(
+    "catch",
+    {"year": Column("integer"), "catch": Column("number", unit="t")},
+    grain=Grain("year's catch", "summary", key=("year",), additive=True),
+)
 
 
 def no_years() -> pd.Series:
@@ -42,7 +47,7 @@ def assessed_biomass(
 
 def read_biomass(spec: TableSpec) -> tuple[pd.Series, list[Note]]:
     """Σ number · weight over ages, in thousands and kg, if the table does not give the biomass."""
-    table = read_strict(spec, BIOMASS, unique=["year", "age"])
+    table = read_strict(spec, BIOMASS)
     frame = table.frame
     if "biomass" not in frame:
         if "number" not in frame or "weight" not in frame:
@@ -50,9 +55,7 @@ def read_biomass(spec: TableSpec) -> tuple[pd.Series, list[Note]]:
                 f"{spec.paths()[0]}: predator_biomass needs the column 'biomass', or 'age', "
                 "'number' and 'weight'. Name them under `columns`."
             )
-        _refuse_negative(frame, "number", "weight")
         frame["biomass"] = (frame["number"] * frame["weight"]).mask(frame["number"] == 0, 0)
-    _refuse_negative(frame, "biomass")
     # A year that lacks one age's figure has no total.
     complete = frame["biomass"].notna().groupby(frame["year"]).all()
     return frame.groupby("year")["biomass"].sum()[complete], list(table.notes)
@@ -61,14 +64,5 @@ def read_biomass(spec: TableSpec) -> tuple[pd.Series, list[Note]]:
 def read_catch(spec: TableSpec | None) -> tuple[pd.Series, list[Note]]:
     if spec is None:
         return no_years(), []
-    table = read_strict(spec, CATCH, unique=["year"], may_be_empty=["catch"])
-    _refuse_negative(table.frame, "catch")
+    table = read_strict(spec, CATCH, may_be_empty=["catch"])
     return table.frame.set_index("year")["catch"].dropna(), list(table.notes)
-
-
-def _refuse_negative(frame: pd.DataFrame, *columns: str) -> None:
-    for column in columns:
-        negative = frame[frame[column] < 0]
-        if len(negative):
-            row = negative.iloc[0]
-            raise InputError(f"{row['file']}, line {row['line']}: {column} is negative.")

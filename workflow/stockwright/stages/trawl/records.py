@@ -34,7 +34,9 @@ TOW_COLUMNS = {
     "net_width": Column(
         "number", unit="m", required=False, role="effort", fold=3, plausible=(0.5, 150)
     ),
-    "duration": Column("number", unit="h", required=False, role="effort", plausible=(0.01, 10)),
+    "duration": Column(
+        "number", unit="h", required=False, role="effort", fold=3, plausible=(0.01, 10)
+    ),
     "gear": Column("text", required=False),
     "month": Column("integer", required=False),
     "day": Column("integer", required=False),
