@@ -90,7 +90,7 @@ def test_a_unit_for_each_row(run, hauls, landings):
         catch=landings["catch"] * [1, 1000, 1, 1], catch_unit=["t", "kg", "t", "t"]
     )
     assert run.official(mixed).values == [150, 170]
-    with pytest.raises(InputError, match="line 3: unreadable catch"):
+    with pytest.raises(InputError, match=r"line 3: unreadable catch .* in the unit 'boxes'"):
         run.official(mixed.replace("kg", "boxes"), unit_columns={"catch": "catch_unit"})
 
 
@@ -216,6 +216,8 @@ def test_wide_catches(run):
     found = run.official(text, wide={"names": "nation", "values": "catch"})
     assert (found.values, found.warned) == ([150, 170], "")
     assert found.by_nation.query("nation == 'Denmark'")["catch_t"].tolist() == [50, 60]
+    text = "year,Norway,Denmark,note\n,kg,kg,\n2019,100000,50000,revised\n"
+    assert run.official(text, wide={"names": "nation", "values": "catch"}).values == [150]
     text = "nation,X2019,X2020\nNorway,100,110\nDenmark,50,60\n"
     assert run.official(text, wide={"names": "year", "values": "catch"}).values == [150, 170]
 

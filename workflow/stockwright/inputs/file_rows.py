@@ -132,6 +132,9 @@ def read_file(
                 for part in range(len(parser.places[name]))
             )
             text = " to ".join(repr((each[0].as_py() or "")[:40]) for each in texts)
+            if name in spec.unit_columns:
+                unit = as_text(cells.columns[parser.unit_places[name]].slice(row, 1))[0].as_py()
+                text += f" in the unit {(unit or '')[:40]!r}"
             examples[reason] = f"{path}, line {cells.lines[row]}: {text}"
     if source.form.get("encoding") == GUESSED_ENCODING and not spec.encoding:
         message = f"{path.name} is not Unicode, and is read as Western European text (cp1252)."

@@ -11,9 +11,12 @@ from stockwright.config.tables import TableSpec, Wide
 from stockwright.errors import InputError, in_words, suggestion
 from stockwright.inputs import limits
 from stockwright.inputs.cells.codes import as_text
+from stockwright.inputs.cells.file_units import unit_row
+from stockwright.inputs.cells.numbers import NO_VALUE
 from stockwright.inputs.cells.units import same_unit, unit_in_header
 from stockwright.inputs.files.source import Cells, Source, header_key
 from stockwright.inputs.layout import Field, position_of
+from stockwright.inputs.screening.stray_rows import UNITS_ROW
 
 
 def reshaped(source: Source, spec: TableSpec, fields: Mapping[str, Field]) -> Source:
@@ -47,6 +50,10 @@ def _lengthened(source: Source, wide: Wide, fields: Mapping[str, Field]) -> Sour
     """A row for each cell of the wide columns, with the line of the row that it came from."""
     names = _wide_columns(source, wide, fields)
     others = [at for at in range(len(source.header)) if at not in names]
+    below = unit_row(source, list(names))
+    headers = [
+        f"{source.header[at]} ({below[at]})" if at in below else source.header[at] for at in names
+    ]
 
     def read(wanted: Mapping[int, bool]) -> Cells:
         own = {others[at]: wanted[at] for at in wanted if at < len(others)}
@@ -63,13 +70,14 @@ def _lengthened(source: Source, wide: Wide, fields: Mapping[str, Field]) -> Sour
         columns[len(others)] = pa.chunked_array([list(names.values())]).take(which)
         columns[len(others) + 1] = stacked.take(which * count + row)
         problems = {reason: mask[row] for reason, mask in cells.problems.items()}
+        problems |= {UNITS_ROW: row == 0} if below else {}
         return Cells(columns, cells.lines[row], problems)
 
     header = [source.header[at] for at in others]
-    header += [wide.names, _values_header(source, names, fields[wide.values])]
+    header += [wide.names, _values_header(source, headers, fields[wide.values])]
     sample = [
         [*(row[other] for other in others), name, row[at]]
-        for row in source.sample[: 1 + 5000 // len(names)]
+        for row in source.sample[bool(below) : 2 + 5000 // len(names)]
         if len(row) >= len(source.header)
         for at, name in names.items()
     ]
@@ -82,6 +90,7 @@ def _wide_columns(source: Source, wide: Wide, fields: Mapping[str, Field]) -> di
     if not wide.headers:
         read = {header_key(header) for each in fields.values() for header in each.headers}
         names = {at: h for at, h in enumerate(source.header) if h and header_key(h) not in read}
+        names = {at: name for at, name in names.items() if not _holds_words(source, at)}
     for header in wide.headers:
         if "*" in header and header not in source.header:
             before, _, after = map(re.escape, header.partition("*"))
@@ -100,9 +109,15 @@ def _wide_columns(source: Source, wide: Wide, fields: Mapping[str, Field]) -> di
     return names
 
 
-def _values_header(source: Source, names: Mapping[int, str], values: Field) -> str:
+def _holds_words(source: Source, at: int) -> bool:
+    """Whether a column has text and no number, as one of remarks does."""
+    cells = {row[at].strip().casefold() for row in source.sample if at < len(row)} - NO_VALUE
+    return bool(cells) and not any(re.fullmatch(r"[-+\d., '’e%]+", cell) for cell in cells)
+
+
+def _values_header(source: Source, headers: list[str], values: Field) -> str:
     """Our name for the cells, with the unit that their headers share."""
-    found = (unit_in_header(source.header[at], values.column.units) for at in names)
+    found = (unit_in_header(header, values.column.units) for header in headers)
     named = sorted({unit for unit in found if unit})
     if not all(same_unit(unit, named[0]) for unit in named):
         raise InputError(

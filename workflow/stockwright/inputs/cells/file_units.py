@@ -1,5 +1,6 @@
 """The unit of a column: from the stock file, a column of units, the header or the default."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -82,6 +83,14 @@ def _header_notes(
     return []
 
 
+def unit_row(source: Source, numeric: list[int]) -> dict[int, str]:
+    """The units by position, if the row below the header holds units and no data."""
+    row = [cell.strip(" ()[]") for cell in next(iter(source.sample), [])]
+    found = {at: row[at] for at in numeric if at < len(row) and units.dimension(row[at])}
+    has_digits = any(re.search(r"^\W*\d", cell) for cell in row)
+    return {} if has_digits else found
+
+
 def unit_places(
     source: Source, fields: Mapping[str, Field], places: Mapping[str, Parts], spec: TableSpec
 ) -> dict[str, int]:
@@ -134,4 +143,6 @@ def refuse_unless_addable(each: Field, headers: Sequence[str]) -> None:
 
 def _commonest(labels: pd.Categorical) -> str | None:
     counts = labels.value_counts()
+    known = counts[[bool(units.dimension(label)) for label in counts.index]]
+    counts = known if known.any() else counts
     return str(counts.idxmax()) if counts.any() else None

@@ -15,13 +15,14 @@ from stockwright.config.tables import Elapsed, TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.cells import clock_times, dates, units
 from stockwright.inputs.cells.angles import read_angles
-from stockwright.inputs.cells.codes import as_text, read_codes
+from stockwright.inputs.cells.codes import as_text, read_codes, recoded
 from stockwright.inputs.cells.file_units import (
     FileUnit,
     file_unit,
     refuse_unless_addable,
     row_factors,
     unit_places,
+    unit_row,
 )
 from stockwright.inputs.cells.numbers import (
     AmbiguousError,
@@ -76,7 +77,7 @@ class FileParser:
         self.decimal = file_decimal(
             source, spec, preset.decimal, [at for at in numeric if numeric[at]]
         )
-        self.unit_row = _unit_row(source, [at for at in numeric if numeric[at]])
+        self.unit_row = unit_row(source, [at for at in numeric if numeric[at]])
         self._stated_order, self._preset_order = spec.date_order, preset.date_order
         self._parsed = ParsedFile()
 
@@ -211,7 +212,15 @@ class FileParser:
                 self._note(level, message)
         if unit and by_row is not None:
             factors = row_factors(by_row, unit, stated=bool(each.unit))
-            unreadable = unreadable | (np.isnan(factors) & (np.abs(values) > 0))
+            if (foreign := np.isnan(factors) & (np.abs(values) > 0)).any():
+                unreadable = unreadable | foreign
+                header = self.source.header[self.unit_places[each.name]]
+                self._note(
+                    "warning",
+                    f"in {foreign.sum():,} row(s), first on line "
+                    f"{self.cells.lines[foreign.argmax()]}, {header} is empty or cannot be turned "
+                    f"into {unit.ours}, so their {each.name} is unreadable.",
+                )
             values = np.where(values == 0, 0.0, values * factors)
         elif unit and unit.given != unit.ours:
             values = units.convert(values, unit.given, unit.ours)
@@ -226,6 +235,7 @@ class FileParser:
         if each.name not in self.unit_places:
             return None
         labels = read_codes(self.cells.columns[self.unit_places[each.name]])
+        labels = recoded(labels.codes, [label.rstrip(".") or None for label in labels.categories])
         known = len(labels.categories) and all(map(units.dimension, labels.categories))
         return labels if known or each.name in self._spec.unit_columns else None
 
@@ -302,14 +312,6 @@ def file_decimal(source: Source, spec: TableSpec, usual: str | None, numeric: li
         shown = marks_shown(cell for row in sample[:200] for cell in row) - {doubtful}
     mark = shown.pop() if len(shown) == 1 else None if shown else usual
     return Decimal(mark, False, delimiter == ",")
-
-
-def _unit_row(source: Source, numeric: list[int]) -> dict[int, str]:
-    """The units by position, if the row below the header holds units and no data."""
-    row = [cell.strip(" ()[]") for cell in next(iter(source.sample), [])]
-    found = {at: row[at] for at in numeric if at < len(row) and units.dimension(row[at])}
-    has_digits = any(re.search(r"^\W*\d", cell) for cell in row)
-    return {} if has_digits else found
 
 
 def _percentage(text: str, unit: str) -> float | None:
