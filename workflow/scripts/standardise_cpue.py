@@ -5,6 +5,7 @@ from stockwright.plan.memory import reuse_freed_memory
 from stockwright.results.fleets import write_hauls
 from stockwright.results.storage import read_json
 from stockwright.stages.cpue.few_vessels import _thin_year_notes
+from stockwright.stages.cpue.limits import in_units_of_hauls
 from stockwright.stages.cpue.logbook_files import read_hauls, under_codes
 from stockwright.stages.cpue.settings import Cpue
 from stockwright.stages.cpue.standardise import standardise
@@ -14,9 +15,10 @@ from stockwright.stages.cpue.tables import fit_summary, result_tables
 def main(job: Job) -> None:
     reuse_freed_memory()
     settings = under_codes(job.setting("cpue", Cpue), job.input("codes"))
-    result = standardise(read_hauls(job.input("hauls"), settings), settings, job.wildcards["name"])
-    job.note(result.notes)
-    logbook = read_json(job.input("summary"))
+    hauls, logbook = read_hauls(job.input("hauls"), settings), read_json(job.input("summary"))
+    settings, notes = in_units_of_hauls(settings, hauls, logbook)
+    result = standardise(hauls, settings, job.wildcards["name"])
+    job.note([*notes, *result.notes])
     tables = result_tables(result, restricted=logbook["restricted"])
     write_hauls(tables.pop("observations"), job.output("observations"))
     job.write(**tables, fit=fit_summary(result, logbook))

@@ -66,6 +66,8 @@ def test_our_own_name_with_a_unit(run, tows, landings):
         tows.drop(columns="stratum_area").rename(columns={"catch": "Catch (kg)"}), survey
     )
     assert (found.values, found.warned) == (BIOMASS, "")
+    on_tows = tows.assign(stratum_area_ha=tows["stratum_area"] * 100).drop(columns="stratum_area")
+    assert run.trawl(on_tows, units={}).values == BIOMASS
     assert run.official(landings.rename(columns={"catch": "catch_kg"})).values == pytest.approx(
         [0.15, 0.17]
     )

@@ -2,7 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from stockwright.inputs.screening import grain, labels, magnitudes, mixtures, unknowns, wild_rows
+from stockwright.inputs.screening import (
+    grain,
+    labels,
+    magnitudes,
+    mixtures,
+    unknowns,
+    unread_columns,
+    wild_rows,
+)
 
 if TYPE_CHECKING:
     from stockwright.inputs.rows import Rows
@@ -10,7 +18,7 @@ if TYPE_CHECKING:
 CHECKS = (
     magnitudes.announce_assumed_units,
     grain.doubt_grain,
-    mixtures.doubt_unread_columns,
+    unread_columns.doubt_unread_columns,
     mixtures.doubt_lost_zeros,
     mixtures.doubt_seasons,
     labels.doubt_placeholders,

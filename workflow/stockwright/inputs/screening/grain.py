@@ -84,14 +84,15 @@ def doubt_grain(rows: "Rows") -> None:
     for header in unread_like(rows, "an id") + unread_like(rows, "a category"):
         labels = rows.table.unread[header]
         frame = rows.frame[describing(rows)].assign(_unread=labels)
-        at, record = _sharing(frame, list(frame), rows.usable & pd.notna(labels))
-        if looks_like(header) == "a category":
-            at, record = _sharing(frame, list(frame)[:-1], rows.usable & pd.notna(labels))
+        is_id = looks_like(header) == "an id"
+        key = list(frame) if is_id else list(frame)[:-1]
+        at, record = _sharing(frame, key, rows.usable & pd.notna(labels))
+        if not is_id:
             differ = frame["_unread"].iloc[at].groupby(record).transform("nunique").to_numpy() > 1
             at = at[differ]
         if _are_common(rows, at):
             name = rows.grain.key[-1] if rows.grain.key else None
-            own = header if looks_like(header) == "an id" else "HEADER"
+            own = header if is_id else "HEADER"
             naming = (
                 f"Name the {row}'s id, as in `columns: {{{name}: {own}}}`. "
                 if name

@@ -105,11 +105,10 @@ def doubt_other_codes(rows: "Rows") -> None:
         role = rows.schema.role(name)
         if role in ("time", "position") or name in rows.idle or column.dtype.kind not in "fi":
             continue
-        values, kept = (
-            column.to_numpy(float, na_value=np.nan) if column.dtype != float else column.to_numpy(),
-            rows.usable,
+        values = (
+            column.to_numpy() if column.dtype == float else column.to_numpy(float, na_value=np.nan)
         )
-        scale = rows.scale(name)
+        kept, scale = rows.usable, rows.scale(name)
         codes = _codes_apart(values, kept, scale, is_measure=role in MEASURING)
         if codes:
             listed = ", ".join(f"{code:.10g}" for code in codes)

@@ -75,7 +75,7 @@ def _of_events(rows: "Rows", at: Positions) -> Iterator[Found]:
             extreme = np.flatnonzero(values > _limit(values[at]))
             yield extreme, f"extreme {name}", f"{records} {_OVER} {name}", _CHECK
         for per in [*efforts, *rows.with_role("count")[:1]] if is_amount else []:
-            ratio = f"{name} per {per if per in efforts else 'fish'}"
+            ratio = f"{name} per {per}" if per in efforts else "weight per fish"
             yield (
                 _high_ratios(values, measures[per], at),
                 f"extreme {ratio}",

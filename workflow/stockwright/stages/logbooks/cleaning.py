@@ -1,7 +1,7 @@
 """Cleaning a logbook. Every row read is kept, or is listed with the reason why it is not."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -113,6 +113,7 @@ def _as_one_fleet(rows: Rows, logbook: Logbook) -> bool:
             "names vessels. Name its header, as in `columns: {vessel: HEADER}`, or set "
             "`access: public`."
         )
+    rows.grain = replace(rows.grain, row="fleet's sum")
     rows.frame.insert(0, "vessel", pd.Categorical([_FLEET]).repeat(len(rows.frame)))
     text = "The logbook has no column 'vessel', so its rows are taken as sums over one fleet."
     if logbook.restricted:

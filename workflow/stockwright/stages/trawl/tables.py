@@ -1,15 +1,12 @@
 """Reading a survey from ordinary tables: tows, and optionally catches, lengths and ages."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
-from stockwright.inputs.formats import medits
-from stockwright.inputs.schema import Column, Grain, Schema
+from stockwright.inputs.schema import Schema
 from stockwright.inputs.screening.grain import doubt_repeated_ids
 from stockwright.inputs.screening.survey_rows import Rows, folded, keys_of, match_tows
 from stockwright.results.notes import Note
@@ -19,71 +16,12 @@ from stockwright.stages.trawl.records import (
     DESCRIPTIVE,
     MAX_AGE,
     MAX_LENGTH_CM,
-    TOW,
-    TOW_COLUMNS,
     Records,
     no_ages,
     no_lengths,
 )
+from stockwright.stages.trawl.schemas import AGES, CATCH, LENGTHS, TOWS
 from stockwright.stages.trawl.settings import Trawl
-
-_OF_A_TOW = {
-    "tow": Column("text", role="identity"),
-    "year": Column("integer", required=False),
-    "species": Column("text", required=False),
-}
-_NUMBER = Column("number", unit="number", required=False, patchy=True)
-_FREQUENCY = Column("number", required=False, role="count")
-_LENGTH = Column("number", unit="cm", fold=4, plausible=(0, 500))
-_PER_KM2 = Column("number", required=False, patchy=True)
-
-TOWS = Schema(
-    "tows",
-    {
-        **TOW_COLUMNS,
-        "stratum": Column("text", required=False),
-        "tow": Column("text", required=False, role="identity"),
-        "species": Column("text", required=False),
-        "catch": Column(
-            "number", unit=("kg", "kg/km2"), required=False, patchy=True, unless=("density",)
-        ),
-        "number": _NUMBER,
-        "density": replace(
-            _PER_KM2, unit="kg/km2", role="amount", rival="kg/ha", unless=("catch",)
-        ),
-        "number_density": replace(_PER_KM2, unit="number/km2", role="count", rival="number/ha"),
-    },
-    formats={"medits": medits.HAULS},
-    grain=TOW,
-)
-CATCH = Schema(
-    "catches",
-    {**_OF_A_TOW, "catch": Column("number", unit="kg", patchy=True), "number": _NUMBER},
-    formats={"medits": medits.CATCHES},
-    grain=Grain("tow's catch", "part", key=("year", "species", "tow")),
-)
-LENGTHS = Schema(
-    "lengths",
-    {
-        **_OF_A_TOW,
-        "length": _LENGTH,
-        "frequency": _FREQUENCY,
-        "raising_factor": Column("number", required=False),
-    },
-    formats={"medits": medits.LENGTHS},
-    grain=Grain("length of a tow's fish"),
-)
-AGES = Schema(
-    "ages",
-    {
-        **_OF_A_TOW,
-        "length": _LENGTH,
-        "age": Column("integer"),
-        "tow": Column("text", required=False, role="identity"),
-        "frequency": _FREQUENCY,
-    },
-    grain=Grain("group of aged fish"),
-)
 
 
 def read_tables(settings: Trawl) -> Records:
