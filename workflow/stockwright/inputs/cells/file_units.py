@@ -33,7 +33,7 @@ def file_unit(
     each: Field, header: str, by_row: pd.Categorical | None, path: Path, notes: list[Note]
 ) -> FileUnit | None:
     accepted = each.column.units
-    named = units.unit_in_header(header, accepted) if by_row is None else _commonest(by_row)
+    named = units.unit_in_header(header, accepted) if by_row is None else _commonest(by_row, each)
     preset = None if named and (each.origin or by_row is not None) else each.preset_unit
     stated, assumed = each.unit or preset, each.column.assumed or next(iter(accepted), None)
     given = stated or named or assumed
@@ -141,8 +141,8 @@ def refuse_unless_addable(each: Field, headers: Sequence[str]) -> None:
         )
 
 
-def _commonest(labels: pd.Categorical) -> str | None:
+def _commonest(labels: pd.Categorical, each: Field) -> str | None:
     counts = labels.value_counts()
     known = counts[[bool(units.dimension(label)) for label in counts.index]]
-    counts = known if known.any() else counts
+    counts = known if known.any() and not each.column.other_units else counts
     return str(counts.idxmax()) if counts.any() else None
