@@ -152,6 +152,20 @@ def test_patchy_fisheries_determine_no_vessel(publish, logbooks, exposed):
     assert leaking >= 6
 
 
+def test_many_rows_are_protected_too(determined):
+    """Pairs of cells and their sums, each with a cell that no row shows alone, and a total."""
+    draw = np.random.default_rng(5)
+    members = [draw.choice(7, draw.choice([1, 3, 4]), replace=False) for _ in range(90)]
+    blocks = np.kron(np.eye(30), [[1, 0, 0], [0, 1, 0], [1, 1, 1]])
+    weights = np.vstack([blocks, np.ones(90)])
+    thin = {at: frozenset(each.tolist()) for at, each in enumerate(members) if len(each) < 3}
+    rows = [_Row([dict.fromkeys(np.flatnonzero(w).tolist(), 1.0)], (w.sum(),)) for w in weights]
+    shown = [*set(range(91)) - _suppress(rows, thin)]
+    sums = np.repeat(weights, [len(each) for each in members], axis=1)
+    assert determined(sums[shown], np.concatenate(members)) == []
+    assert len(shown) > 45
+
+
 def test_any_sums_are_protected_and_nothing_is_withheld_needlessly(determined):
     draw, secondary = np.random.default_rng(3), 0
     for _ in range(150):

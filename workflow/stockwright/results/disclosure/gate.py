@@ -44,19 +44,7 @@ def _decide(root: Path, tables: Sequence[_Declared]) -> dict[str, _Mask]:
     hauls = _read_hauls(folders, {column for table in tables for column in table.sums.by})
     rows, unaccounted, inner = _published_rows(root, tables, hauls)
 
-    # Years are independent, but for the few rows that span them.
-    by_year: dict[int | None, list[_Place]] = defaultdict(list)
-    for place, row in rows.items():
-        years = {inner.years[cell] for vector in row.sums for cell in vector}
-        by_year[years.pop() if len(years) == 1 else None].append(place)
-    spanning, withheld = by_year.pop(None, []), set(unaccounted)
-    for places in by_year.values():
-        withheld |= {places[at] for at in _suppress([rows[p] for p in places], inner.thin)}
-    if spanning:
-        settled = [rows[p] for places in by_year.values() for p in places if p not in withheld]
-        found = _suppress([rows[p] for p in spanning], inner.thin, settled)
-        withheld |= {spanning[at] for at in found}
-
+    withheld = {*unaccounted, *_year_by_year(rows, inner)}
     masks = {}
     for number, table in enumerate(tables):
         if positions := sorted(at for of, at in withheld if of == number):
@@ -67,6 +55,39 @@ def _decide(root: Path, tables: Sequence[_Declared]) -> dict[str, _Mask]:
                     positions, None
                 )
     return masks
+
+
+def _year_by_year(rows: Mapping[_Place, _Row], inner: _InnerCells) -> set[_Place]:
+    """Years share no hauls, so each is a problem of its own.
+
+    A row that spans years comes last, and stays only if its part of each year could be shown.
+    """
+    parts = {place: _by_year(row, inner.years) for place, row in rows.items()}
+    own: dict[int, list[_Place]] = defaultdict(list)
+    for place, years in parts.items():
+        if len(years) == 1:
+            own[next(iter(years))].append(place)
+    withheld: set[_Place] = set()
+    shown: dict[int, list[_Row]] = defaultdict(list)
+    for year, places in own.items():
+        withheld |= {places[at] for at in _suppress([rows[p] for p in places], inner.thin)}
+        shown[year] = [rows[place] for place in places if place not in withheld]
+    spanning = (place for place, years in parts.items() if len(years) > 1)
+    for place in sorted(spanning, key=lambda place: rows[place].value, reverse=True):
+        if any(_suppress([part], inner.thin, shown[year]) for year, part in parts[place].items()):
+            withheld.add(place)
+        else:
+            for year, part in parts[place].items():
+                shown[year].append(part)
+    return withheld
+
+
+def _by_year(row: _Row, years: Sequence[int]) -> dict[int, _Row]:
+    sums: dict[int, list[dict[int, float]]] = defaultdict(lambda: [{} for _ in row.sums])
+    for number, vector in enumerate(row.sums):
+        for cell, weight in vector.items():
+            sums[years[cell]][number][cell] = weight
+    return {year: _Row(vectors, row.value) for year, vectors in sums.items()}
 
 
 def _published_rows(

@@ -14,12 +14,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 _Vector = dict[int, float]
 _Thin = Mapping[int, frozenset[int]]
 """The vessels of each inner cell that has only one or two."""
 _ZERO = 1e-8
 _MOST_RETRIED = 20
+_MANY = 40
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,36 @@ class _Combination:
 
 def _suppress(rows: Sequence[_Row], thin: _Thin, settled: Sequence[_Row] = ()) -> set[int]:
     """The positions of the rows to withhold. The `settled` rows are safe, and stay published."""
+    withheld: set[int] = set()
+    # Most of what two maps disclose is local, and is found far sooner without the totals.
+    for group in _neighbourhoods(rows):
+        withheld |= {group[at] for at in _suppress_together([rows[at] for at in group], thin, ())}
+    left = [at for at in range(len(rows)) if at not in withheld]
+    return withheld | {
+        left[at] for at in _suppress_together([rows[at] for at in left], thin, settled)
+    }
+
+
+def _neighbourhoods(rows: Sequence[_Row]) -> list[list[int]]:
+    """Groups of small rows that are linked by shared cells. None where all rows are few."""
+    if len(rows) < _MANY:
+        return []
+    small = [at for at, row in enumerate(rows) if sum(map(len, row.sums)) < _MANY]
+    links = [(at, len(rows) + cell) for at in small for each in rows[at].sums for cell in each]
+    if not links:
+        return []
+    ends, nodes = np.unique(links, return_inverse=True)
+    graph = coo_array((np.ones(len(links)), nodes.reshape(-1, 2).T), shape=(len(ends),) * 2)
+    groups = defaultdict(list)
+    for end, label in zip(
+        ends.tolist(), connected_components(graph, directed=False)[1], strict=True
+    ):
+        if end < len(rows):
+            groups[label].append(end)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _suppress_together(rows: Sequence[_Row], thin: _Thin, settled: Sequence[_Row]) -> set[int]:
     everything, withheld = [*rows, *settled], set[int]()
 
     def disclosures(without: set[int]) -> Iterator[set[int]]:
