@@ -41,7 +41,8 @@ def register(rows: "Rows") -> bool:
 
 def receipt(rows: "Rows") -> str:
     key = [name for name in rows.grain.key if name in rows]
-    known_by = f", known by {', '.join(key)}" if key else ""
+    is_complete = key and (rows.grain.kind == "summary" or key[-1] == rows.grain.key[-1])
+    known_by = f", known by {', '.join(key)}" if is_complete else ""
     heading = f"{rows.name} ({rows.spec.file_names()}): a row is one {rows.grain.row}{known_by}"
     lines = [*_account(rows), *_columns(rows), *_unread(rows)]
     return "\n".join([heading, *(f"  {line}" for line in lines)])
