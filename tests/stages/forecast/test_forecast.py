@@ -244,3 +244,18 @@ def test_missing_weights_and_a_broken_covariance_are_refused(small_stock):
     stock, state = small_stock()
     with pytest.raises(ModelError, match="not positive definite"):
         forecast((stock, replace(state, covariance=np.diag([-1.0, *[1] * 9]))))
+
+
+@pytest.mark.parametrize(("times", "warned"), [(1, 0), (1000, 3), (0.001, 3)])
+def test_amounts_in_another_unit_than_the_assessments_are_warned_of(small_stock, times, warned):
+    small = small_stock()
+    usual = forecast(small, deterministic=True).scenarios.set_index("scenario").loc["status_quo"]
+    results = forecast(
+        small,
+        deterministic=True,
+        intermediate_year={"f": 0.3},
+        tac={"catch": times * usual["catch"]},
+        previous_advice=times * usual["catch"],
+        management_plan={"f": 0.3, "btrigger": times * usual["ssb"]},
+    )
+    assert sum("is far from any estimated" in note.message for note in results.notes) == warned

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stockwright.cli.main import main
 from stockwright.presentation.text.point_tables import point_number
 from stockwright.results.ices_rounding import ices_rounded
 from stockwright.results.stock_status import stock_status
@@ -98,3 +99,20 @@ def test_rounding_error_decides_no_status(error):
     assert status["ratio"].eq(1).all()
     assert status["favourable"].dtype == bool
     assert set(status.index[status["favourable"]]) == {"bpa", "fmsy"}
+
+
+@pytest.mark.parametrize(
+    ("section", "told"),
+    [
+        ({}, True),
+        ({"fmsy": 0.3, "flim": 0.6}, True),
+        ({"fmsy": 0.3, "flim": 0.6, "fpa": 0.4}, False),
+        ({"conventions": "annex_2016"}, False),
+    ],
+)
+def test_check_tells_of_the_choice_in_a_plain_remark(project, capsys, section, told):
+    project.add_bundled_stock("demo-saithe")
+    assessment = {"folder": "resources/demo-saithe"}
+    project.add_stock("s", {"assessment": assessment, "reference_points": section})
+    assert main(["check", "s", "-d", str(project.folder), "--strict", "-v"]) == 0
+    assert ("info: reference_points: The F reference points" in capsys.readouterr().out) == told

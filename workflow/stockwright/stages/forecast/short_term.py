@@ -12,6 +12,7 @@ from stockwright.results.assessed_stock import AssessedStock, FinalState
 from stockwright.results.notes import Note
 from stockwright.results.stock_status import is_below, stock_status
 from stockwright.stages.forecast.assumptions import Assumptions, draw_assumptions
+from stockwright.stages.forecast.given_amounts import check_given_amounts
 from stockwright.stages.forecast.projection import OutOfReachError, ProjectedYear
 from stockwright.stages.forecast.scenarios import ADVICE, Scenario, scenarios
 from stockwright.stages.forecast.settings import Forecast, Tac, Target
@@ -52,6 +53,7 @@ def short_term_forecast(
     tac = settings.tac or _tac_from(targets.get(advice_year - 1))
     intermediate = [year for year in before if year.year in targets]
     notes = list(_check_intermediate(stock, intermediate, targets))
+    notes += check_given_amounts(stock, settings)
 
     blim = points.get("blim")
     shared_summary = [row for year in before for row in summary_rows(year, stock, blim)]

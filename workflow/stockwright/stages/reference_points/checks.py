@@ -1,6 +1,7 @@
 """What a reader must be told about a set of reference points."""
 
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from stockwright.results.assessed_stock import AssessedStock
 from stockwright.results.labels import POINT_LABELS
 from stockwright.results.notes import Note
-from stockwright.stages.reference_points.points import Point
+from stockwright.stages.reference_points.points import F_POINTS, Point
 from stockwright.stages.reference_points.settings import ORDER, ReferencePoints
 from stockwright.stages.reference_points.stock_recruit import WEAKEST_DENSITY_DEPENDENCE, Curves
 
@@ -66,18 +67,25 @@ def check_bloss(stock: AssessedStock, settings: ReferencePoints) -> Iterator[Not
         )
 
 
-def check_conventions(points: Mapping[str, Point], settings: ReferencePoints) -> Iterator[Note]:
-    affected = ("flim", "fpa", "fmsy", "fmsy_lower", "fmsy_upper")
-    estimated = any(points[name].source != "given" for name in affected if name in points)
-    if settings.conventions is None and estimated:
+def check_settings(reference_points: ReferencePoints) -> Iterator[Note]:
+    """For `stockwright check`. A stock file that passed `--strict` before the choice still does."""
+    return check_conventions(reference_points, unchosen="info")
+
+
+def check_conventions(
+    settings: ReferencePoints, unchosen: Literal["info", "warning"] = "warning"
+) -> Iterator[Note]:
+    given = [isinstance(getattr(settings, name), float) for name in F_POINTS]
+    lacks_fpa = settings.simulation is None and settings.flim is not None and settings.fpa is None
+    if settings.conventions is None and (lacks_fpa or (settings.simulation and not all(given))):
         yield Note(
-            "warning",
+            unchosen,
             "The F reference points follow the stock annex of 2016. Under ICES's present "
             "guidelines Fpa is Fp05, Flim comes from a segmented regression with its breakpoint at "
             "Blim, and F points are rounded. Set reference_points.conventions to ices_2022 to "
             "follow them, or to annex_2016 to keep these numbers.",
         )
-    if not settings.follows_annex and "flim" in points and "fpa" not in points:
+    if not settings.follows_annex and lacks_fpa:
         yield Note(
             "warning",
             "There is no Fpa, because it is Fp05, which needs the simulation. Give "

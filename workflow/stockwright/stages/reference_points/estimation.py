@@ -111,7 +111,7 @@ def estimate_reference_points(
         }
     notes += checks.check_points(points, stock, settings)
     notes += checks.check_bloss(stock, settings)
-    notes += checks.check_conventions(points, settings)
+    notes += checks.check_conventions(settings)
     table = points_table(points, runs, stock.biomass_unit)
     return ReferencePointResults(table, details, notes, **tables)
 

@@ -23,6 +23,8 @@ from stockwright.stages.reference_points.equilibrium import RESAMPLES, Equilibri
 from stockwright.stages.reference_points.settings import EqSim, ReferencePoints
 
 NORMAL_95 = 1.645
+F_POINTS = ("flim", "fpa", "fmsy", "fmsy_lower", "fmsy_upper")
+"""Those that a stock file can give."""
 HEADLINE = (
     *("msy_btrigger", "fmsy", "fmsy_lower", "fmsy_upper", "blim", "bpa", "flim", "fpa", "fp05"),
     *("msy", "ssb_msy", "bloss"),
@@ -79,8 +81,7 @@ def biomass_points(
 
 def given_f_points(settings: ReferencePoints) -> dict[str, Point]:
     """The F points that need no simulation."""
-    names = ("flim", "fpa", "fmsy", "fmsy_lower", "fmsy_upper")
-    points = {name: point for name in names if (point := _given(settings, name))}
+    points = {name: point for name in F_POINTS if (point := _given(settings, name))}
     if "flim" in points and settings.fpa is None and settings.follows_annex:
         points["fpa"] = _fpa(points["flim"], settings)
     return points

@@ -24,4 +24,5 @@ def plan_steps(settings: ReferencePoints, offers: Offers) -> Iterator[Step]:
             "fit": assessment.file("fit.json"),
         },
         random=settings.fits_recruitment,
+        check="stockwright.stages.reference_points.checks:check_settings",
     )
