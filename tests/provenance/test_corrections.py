@@ -96,6 +96,38 @@ def test_a_catch_rate_is_excused_only_if_its_notes_show_the_fault(tmp_path, note
     assert excuses(tmp_path, "cpue/a/index.csv", "index", record(cpue={})) == names
 
 
+@pytest.mark.parametrize(
+    ("units", "names"),
+    [(("t", "t"), []), (("t", "kt"), ["common-scale"]), (("relative",) * 2, ["common-scale"])],
+)
+def test_variants_are_excused_only_if_their_scales_could_differ(tmp_path, units, names):
+    (tmp_path / "sensitivity").mkdir()
+    rows = "".join(f"assessment,SSB,{unit}\n" for unit in units)
+    (tmp_path / "sensitivity/results.csv").write_text(f"result,measure,unit\n{rows}")
+    assert excuses(tmp_path, "sensitivity/changes.csv", "change", record()) == names
+
+
+@pytest.mark.parametrize(("ratio", "names"), [(1.01, []), (1 + 2e-16, ["status-at-a-limit"])])
+def test_a_status_is_excused_only_if_the_stock_was_at_a_point(tmp_path, ratio, names):
+    (tmp_path / "forecast").mkdir()
+    (tmp_path / "forecast/status.csv").write_text(f"ratio\n0.5\n{ratio!r}\n")
+    assert excuses(tmp_path, "forecast/status.csv", "favourable", record()) == names
+
+
+@pytest.mark.parametrize(
+    ("table", "names"),
+    [
+        (8.0, []),
+        ({"files": ["w.csv"]}, []),
+        ({"columns": {"wpue": "kg_skate"}, "units": {"wpue": "kg/skate"}}, []),
+        ({"columns": {"wpue": "kg_skate"}}, ["supplied-wpue-unit"]),
+    ],
+)
+def test_shares_are_excused_only_if_a_supplied_unit_may_have_gone_unread(tmp_path, table, names):
+    step = record(apportionment={"supplied_wpue": table})
+    assert excuses(tmp_path, "apportionment/shares.csv", "share", step) == names
+
+
 def test_it_carries_on_only_from_files_that_it_did_change():
     carried = replace(ERRORS, downstream=True)
     chain = [("harvest_rate/h", "index"), ("combine/of-a", "index"), ("indices/a", "se_log")]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-ReadJson = Callable[[str], Any]
+ReadResult = Callable[[str], Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +26,7 @@ class Correction:
     """From the settings that an archived step recorded: whether it could have had the fault."""
     reads: tuple[str, ...] = ()
     """Patterns of results. If given, only a step that read one of them could have had the fault."""
-    shown_by: Callable[[ReadJson], bool] = lambda read: True
+    shown_by: Callable[[ReadResult], bool] = lambda read: True
     """The same from the archived results: `read("step.json")` is the step's own file, and
     `read("assessment/fit.json")` another step's."""
     only_blanks: bool = False
@@ -40,7 +40,7 @@ def _tuned_with_known_errors(settings: Mapping[str, Any]) -> bool:
     return any(each.get("standard_errors") == "known" for each in tuning.values())
 
 
-def _has_an_absolute_index(read: ReadJson) -> bool:
+def _has_an_absolute_index(read: ReadResult) -> bool:
     model = read("model.json")
     youngest = model["data"]["ages"][0]
     return any(
@@ -50,12 +50,29 @@ def _has_an_absolute_index(read: ReadJson) -> bool:
     )
 
 
-def _fits_a_restricted_logbook(read: ReadJson) -> bool:
+def _fits_a_restricted_logbook(read: ReadResult) -> bool:
     logbook = read("step.json")["settings"]["cpue"]["logbook"]
     return bool(read(f"logbooks/{logbook}/summary.json")["restricted"])
 
 
-def _noted(*phrases: str) -> Callable[[ReadJson], bool]:
+def _compares_unlike_scales(read: ReadResult) -> bool:
+    rows = read("results.csv")
+    units = rows.groupby(["result", "measure"])["unit"].nunique()
+    return bool(rows["unit"].eq("relative").any() or (units > 1).any())
+
+
+def _is_at_a_point(read: ReadResult) -> bool:
+    return bool(((read("status.csv")["ratio"] - 1).abs() <= 1e-9).any())
+
+
+def _supplies_wpue_in_an_unread_unit(settings: Mapping[str, Any]) -> bool:
+    table = settings["apportionment"]["supplied_wpue"]
+    if not isinstance(table, Mapping) or "wpue" in (units := table.get("units", {})):
+        return False
+    return "se" in units or "wpue" in table.get("columns", {})
+
+
+def _noted(*phrases: str) -> Callable[[ReadResult], bool]:
     return lambda read: any(
         phrase in note["message"] for note in read("step.json")["notes"] for phrase in phrases
     )
@@ -88,6 +105,7 @@ CORRECTIONS: tuple[Correction, ...] = (
             "sensitivity/results.csv": ("value", "lower", "upper", "unit"),
             "sensitivity/changes.csv": ("unit", "value", "value_last", "change", "largest_*"),
         },
+        shown_by=_compares_unlike_scales,
     ),
     Correction(
         name="errors-about-the-mean",
@@ -135,6 +153,7 @@ CORRECTIONS: tuple[Correction, ...] = (
         changes=dict.fromkeys(
             ("reference_points/status.csv", "forecast/status.csv"), ("favourable",)
         ),
+        shown_by=_is_at_a_point,
     ),
     Correction(
         name="delta-terms-kept",
@@ -181,6 +200,15 @@ CORRECTIONS: tuple[Correction, ...] = (
             "harvest_rate/*/index.csv": ("index", "lower", "upper", "se", "unit", "biomass_index")
         },
         where=lambda settings: settings["harvest_rate"].get("scale") == "absolute",
+    ),
+    Correction(
+        name="supplied-wpue-unit",
+        after="64dcab1",
+        says="A supplied WPUE was taken to be in the survey's unit although its header named "
+        "another, as was an `se` with a unit of its own. Both are now converted.",
+        changes={"apportionment/*.csv": ("*",)},
+        where=_supplies_wpue_in_an_unread_unit,
+        downstream=True,
     ),
     Correction(
         name="years-of-few-vessels",

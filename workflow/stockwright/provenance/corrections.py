@@ -9,7 +9,7 @@ from typing import Any
 from stockwright._released.corrections import CORRECTIONS, Correction
 from stockwright.provenance.agreement import Difference
 from stockwright.provenance.records import Record
-from stockwright.results.storage import read_json
+from stockwright.results.storage import read_json, read_result
 
 
 def correction_names() -> list[str]:
@@ -61,7 +61,8 @@ def _parts(correction: Correction, file: str, record: Record, archived: Path) ->
         step, _, base = name.rpartition("/")
         # In a variant, the other step is the one that was read, which may be the variant's own.
         others = (_step(each) for each in _reads(record) if _matches(_step(each), step))
-        return read_json(archived / (next(others, step) if step else _step(file)) / base)
+        path = archived / (next(others, step) if step else _step(file)) / base
+        return read_json(path) if path.suffix == ".json" else read_result(path)
 
     found = [parts for pattern, parts in correction.changes.items() if _matches(file, pattern)]
     has_read = (_matches(each, pattern) for each in _reads(record) for pattern in correction.reads)

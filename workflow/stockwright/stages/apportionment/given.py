@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
+from stockwright.inputs.cells.file_units import ASSUMED, BY_ROW
 from stockwright.inputs.reader import read_strict
 from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.joins import match_codes
+from stockwright.inputs.table import Table
 from stockwright.results.notes import Note
 from stockwright.stages.apportionment.habitat import Values
 from stockwright.stages.apportionment.settings import Apportionment
@@ -141,22 +143,24 @@ def _from_settings(source: float | dict[str, Any]) -> pd.DataFrame:
 
 def _from_table(spec: TableSpec, column: str, unit: str | None, notes: list[Note]) -> pd.DataFrame:
     """An empty cell is a missing value."""
-    stated = spec.units.get(column)
     columns = {
         "area": Column("text"),
         "year": Column("integer", required=column in ("wpue", "removals")),
-        column: _value_column(column, unit, stated),
+        column: Column(
+            "number", unit="fraction" if column in _FRACTIONS else unit, role="amount", steady=True
+        ),
     }
     if column == "wpue":
-        columns["se"] = Column(
-            "number", unit=unit if stated else None, assumed=stated, required=False
-        )
+        columns["se"] = Column("number", unit=unit, assumed=spec.units.get(column), required=False)
+        if column in spec.unit_columns and "se" not in spec.units:
+            by_row = {"se": spec.unit_columns[column], **spec.unit_columns}
+            spec = spec.model_copy(update={"unit_columns": by_row})
     grain = Grain(
         f"area's {column}", "summary", key=("area", "year"), additive="removals" in column
     )
     schema = Schema(f"table of {column}", columns, grain=grain)
     table = read_strict(spec, schema, may_be_empty=[column])
-    notes += table.notes
+    notes += [*table.notes, *_se_notes(table)]
     frame = table.frame.rename(columns={column: "value"})
     frame = frame.reindex(columns=["area", "year", "value", "se", "file", "line"])
     frame = frame.fillna({"year": EVERY_YEAR}).astype({"year": int}).dropna(subset="value")
@@ -165,9 +169,12 @@ def _from_table(spec: TableSpec, column: str, unit: str | None, notes: list[Note
     return frame
 
 
-def _value_column(name: str, unit: str | None, stated: str | None) -> Column:
-    if name in _FRACTIONS:
-        unit = "fraction"
-    elif name == "wpue" and not stated:
-        unit = None  # It is in the survey's own, as its `se` is.
-    return Column("number", unit=unit, role="amount", steady=True)
+def _se_notes(table: Table) -> Iterator[Note]:
+    """A unit that only the file gives for the WPUE may or may not be that of its `se` too."""
+    given, origins = table.given_units, table.unit_origins
+    if origins.get("se") == ASSUMED and (given["se"] != given["wpue"] or origins["wpue"] == BY_ROW):
+        yield Note(
+            "warning",
+            f"{table.frame['file'].iloc[0]} gives the unit of its wpue, but its se is taken to be "
+            f"in {given['se']}. Name the unit of se under `units` or `unit_columns`.",
+        )
