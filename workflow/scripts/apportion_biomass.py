@@ -2,7 +2,7 @@
 
 from stockwright.plan.jobs import Job, run
 from stockwright.results.stock_estimates import read_summary
-from stockwright.results.storage import read_result
+from stockwright.results.survey_tables import SetlineRates, read_bottom_area
 from stockwright.stages.apportionment.apportion import apportion
 from stockwright.stages.apportionment.density import SurveyResults
 from stockwright.stages.apportionment.given import read_inputs
@@ -11,16 +11,13 @@ from stockwright.stages.apportionment.settings import Apportionment
 
 def main(job: Job) -> None:
     settings: Apportionment = job.setting("apportionment", Apportionment)
-    found = {
-        name: read_result(path, text=["area", "unit"])
-        for name in ("wpue", "coast", "resamples", "bottom_area")
-        for path in job.inputs(name)
-    }
-    survey = SurveyResults(found["wpue"], found["coast"], found["resamples"])
-    inputs = read_inputs(settings, survey.wpue["unit"].iloc[0])
+    rates = SetlineRates(job.input("wpue"), job.input("coast"), job.input("resamples"))
+    # Shares are ratios, so the survey keeps its unit, and a supplied WPUE is turned into it.
+    survey, inputs = SurveyResults(*rates.in_unit(rates.unit)), read_inputs(settings, rates.unit)
     job.note(inputs.notes)
     assessment = next(map(read_summary, job.inputs("assessment")), None)
-    result = apportion(survey, settings, inputs, job.seed, found.get("bottom_area"), assessment)
+    measured = (read_bottom_area(path).in_units("nmi2") for path in job.inputs("bottom_area"))
+    result = apportion(survey, settings, inputs, job.seed, next(measured, None), assessment)
     job.note(result.notes)
     job.write(summary=result.summary, **result.tables)
 

@@ -1,7 +1,7 @@
 """From stomachs and a survey to daily and annual consumption."""
 
 from stockwright.plan.jobs import Job, run
-from stockwright.results.storage import read_result
+from stockwright.results.survey_tables import read_tow_lengths, read_tows, read_trawl_strata
 from stockwright.stages.predation.annual import (
     annual_consumption,
     consumption_table,
@@ -9,7 +9,7 @@ from stockwright.stages.predation.annual import (
     scaling_notes,
 )
 from stockwright.stages.predation.consumption import daily_consumption
-from stockwright.stages.predation.predator import TOW_LABELS, surveyed_predator
+from stockwright.stages.predation.predator import surveyed_predator
 from stockwright.stages.predation.settings import Predation
 from stockwright.stages.predation.stomachs import read_stomachs
 from stockwright.stages.predation.yearly_tables import assessed_biomass
@@ -19,9 +19,9 @@ def main(job: Job) -> None:
     settings: Predation = job.setting("predation", Predation)
     assert settings.stomachs is not None
     predator = surveyed_predator(
-        read_result(job.input("tows"), text=TOW_LABELS),
-        read_result(job.input("strata"), text=("series", "stratum", "subarea")),
-        read_result(job.input("tow_lengths")),
+        read_tows(job.input("tows")).in_units("kg/km2", "number/km2", "m", "degC"),
+        read_trawl_strata(job.input("strata")).in_units("km2"),
+        read_tow_lengths(job.input("tow_lengths")).in_units("cm", "number/km2"),
         settings,
     )
     summary = next(iter(job.inputs("assessment")), None)

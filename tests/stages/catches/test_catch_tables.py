@@ -178,3 +178,22 @@ def test_a_nation_without_areas_counts_in_the_total_once(official):
 def test_a_total_that_lacks_an_unknown_catch_is_told(official):
     text = "year,nation,catch\n2001,A,5\n2001,B,\n2002,A,5\n2002,B,\n2002,total,5\n2003,A,\n"
     assert "nation in 2001, so" in warnings(catch_tables(Catches(official=official(text)), {}))
+
+
+def test_logbooks_are_added_up_in_one_unit():
+    fleets = {
+        "a": fleet([(2001, "x", "v", 2, 3)], catch_unit="t"),
+        "b": fleet([(2001, "x", "w", 1000, 120)], effort_unit="min"),
+    }
+    tables = catch_tables(Catches(), fleets)
+    total = tables.by_area.iloc[-1]
+    assert total[["catch_t", "effort", "cpue"]].tolist() == pytest.approx([3, 5, 600])
+    assert not warnings(tables)
+
+
+def test_days_that_are_added_to_hours_are_warned_of():
+    rows = [(2001, "x", "v", 100, 24)]
+    trips, tows = fleet(rows, effort_in_days=True), fleet(rows)
+    mixed = warnings(catch_tables(Catches(), {"trips": trips, "tows": tows}))
+    assert "The effort of trips is in days, and is added to the hours of tows" in mixed
+    assert not warnings(catch_tables(Catches(), {"trips": trips, "more": trips}))

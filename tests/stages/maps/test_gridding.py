@@ -63,3 +63,11 @@ def test_maps_need_positions():
         grid(Fleet(fleet(BUSY).hauls.drop(columns="lat")))
     with pytest.raises(InputError, match="no haul of the chosen years"):
         grid(fleet(BUSY), first_year=2002)
+
+
+def test_logbooks_share_a_map_in_one_unit_and_days_among_hours_are_warned_of():
+    alone = grid(fleet(BUSY)).cells
+    fleets = {"tows": fleet(BUSY), "trips": fleet(BUSY, catch_unit="t", effort_in_days=True)}
+    both = grid_hauls(fleets, Maps(), "m")
+    assert both.cells["catch"].sum() == pytest.approx(1001 * alone["catch"].sum())
+    assert "The effort of trips is in days" in both.notes[0].message

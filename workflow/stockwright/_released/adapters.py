@@ -42,6 +42,10 @@ def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
         "plan.stages.logbooks": {"logbook_needs": _logbook_needs},
         "trawl.records": {"listed": _listed},
     }
+    if old == "predation.predator":
+        from stockwright.results.survey_tables import TOW_LABELS
+
+        own[old] = {"TOW_LABELS": TOW_LABELS}
     if old in ("logbooks.amounts", "logbooks.plausibility"):
         # By name, so that importing the package does not lead to a stage.
         screening = import_module("stockwright._released.screening")

@@ -1,12 +1,14 @@
 """Cleaned logbooks as later stages read them, and which of their figures must be withheld."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
-from stockwright.errors import InputError
+from stockwright.errors import InputError, in_words
+from stockwright.results.notes import Note
+from stockwright.results.quantities import conversion_factor
 from stockwright.results.storage import read_json, replacing
 
 MIN_VESSELS = 3
@@ -23,6 +25,25 @@ class Fleet:
     effort_unit: str = "h"
     part_years: Mapping[int, int] = field(default_factory=dict)
     """Incomplete years, each with its last month."""
+    effort_in_days: bool = False
+    """Whether its hours are days of 24 hours, and so not the time that the gear was fishing."""
+
+    def can_be_in(self, catch_unit: str) -> bool:
+        return conversion_factor(self.catch_unit, catch_unit) is not None
+
+    def in_units(self, catch_unit: str, effort_unit: str) -> "Fleet":
+        hauls = self.hauls
+        for column, unit, wanted in (
+            ("catch", self.catch_unit, catch_unit),
+            ("effort", self.effort_unit, effort_unit),
+        ):
+            if (factor := conversion_factor(unit, wanted)) is None:
+                raise InputError(
+                    f"The logbook's {column} is in '{unit}', which cannot be turned into {wanted}."
+                )
+            if factor != 1:
+                hauls = hauls.assign(**{column: hauls[column] * factor})
+        return replace(self, hauls=hauls, catch_unit=catch_unit, effort_unit=effort_unit)
 
 
 def write_hauls(hauls: pd.DataFrame, path: Path) -> None:
@@ -43,26 +64,42 @@ def read_fleets(hauls: Iterable[Path], columns: Sequence[str]) -> dict[str, Flee
     fleets = {}
     for path in hauls:
         summary = read_json(path.with_name("summary.json"))
+        as_written = summary.get("file_units", {}).get("effort", [summary["effort_unit"]])[0]
         fleets[path.parent.name] = Fleet(
             pd.read_parquet(path, columns=[name for name in columns if name in summary["columns"]]),
             summary["restricted"],
             summary["catch_unit"],
             summary["effort_unit"],
             {int(year): month for year, month in summary["part_years"].items()},
+            effort_in_days=conversion_factor(as_written, "d") == 1,
         )
     return fleets
 
 
 def common_units(fleets: Mapping[str, Fleet], setting: str) -> tuple[str, str]:
-    """The units of catch and effort, which logbooks must share if they are to be added up."""
+    """The units of catch and effort, the first logbook's, in which logbooks can be added up."""
     units = {name: (fleet.catch_unit, fleet.effort_unit) for name, fleet in fleets.items()}
-    if len(set(units.values())) > 1:
+    first = next(iter(units.values()), ("kg", "h"))
+    if not all(all(map(conversion_factor, pair, first)) for pair in units.values()):
         listed = ", ".join(f"{name} ({' per '.join(pair)})" for name, pair in units.items())
         raise InputError(
             f"These logbooks cannot be added up, because their units differ: {listed}. "
             f"Choose among them with {setting}."
         )
-    return next(iter(units.values()), ("kg", "h"))
+    return first
+
+
+def pooling_notes(fleets: Mapping[str, Fleet], setting: str) -> list[Note]:
+    """Days and hours are both times, and yet they seldom measure the same effort."""
+    in_days = [name for name, fleet in fleets.items() if fleet.effort_in_days]
+    if not (in_days and (in_hours := [name for name in fleets if name not in in_days])):
+        return []
+    text = (
+        f"The effort of {in_words(in_days)} is in days, and is added to the hours of "
+        f"{in_words(in_hours)} at 24 hours a day. Unless the gear fishes all day, the summed "
+        f"effort is too high and the CPUE too low. Choose among the logbooks with {setting}."
+    )
+    return [Note("warning", text)]
 
 
 def part_years(fleets: Mapping[str, Fleet]) -> dict[int, int]:

@@ -11,7 +11,7 @@ from stockwright.errors import InputError
 from stockwright.inputs.official_catches import CHECK_COLUMNS, TOTAL, read_official_catches
 from stockwright.inputs.reader import read_strict
 from stockwright.inputs.schema import Column, Grain, Schema
-from stockwright.results.fleets import Fleet, common_units, part_years
+from stockwright.results.fleets import Fleet, common_units, part_years, pooling_notes
 from stockwright.results.notes import Note
 from stockwright.stages.catches.effort import raised_effort
 from stockwright.stages.catches.settings import Catches
@@ -43,14 +43,16 @@ def catch_tables(catches: Catches, fleets: Mapping[str, Fleet]) -> CatchTables:
     notes: list[Note] = []
     if catches.logbooks is None and catches.official:
         # Logbooks that count fish cannot be set beside tonnes, and nobody asked for them.
-        counted = [name for name, fleet in fleets.items() if fleet.catch_unit != "kg"]
+        counted = [name for name, fleet in fleets.items() if not fleet.can_be_in("kg")]
         notes += [
             Note("info", f"The logbook {n} counts fish, and gives no effort.") for n in counted
         ]
         fleets = {name: fleet for name, fleet in fleets.items() if name not in counted}
-    catch_unit, effort_unit = common_units(fleets, "catches.logbooks")
-    if catch_unit != "kg":
+    effort_unit = common_units(fleets, "catches.logbooks")[1]
+    if not all(fleet.can_be_in("kg") for fleet in fleets.values()):
         raise InputError("Catch tables are in tonnes, but the logbooks' catch is a count.")
+    fleets = {name: fleet.in_units("kg", effort_unit) for name, fleet in fleets.items()}
+    notes += pooling_notes(fleets, "catches.logbooks")
     by_nation = pd.DataFrame(columns=["year", "area", "nation", "catch_t"])
     checks, official = pd.DataFrame(columns=CHECK_COLUMNS), None
     if catches.official:

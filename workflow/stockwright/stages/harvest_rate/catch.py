@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from stockwright.errors import InputError, suggestion
+from stockwright.results.catch_by_area import read_catch_by_area
 from stockwright.results.notes import Note
-from stockwright.results.storage import read_result
 from stockwright.stages.harvest_rate.settings import HarvestRate
 
 TOTAL = "total"
@@ -16,7 +16,7 @@ TOTAL = "total"
 def read_catch(entry: HarvestRate, by_area: Sequence[Path]) -> tuple[pd.DataFrame, list[Note]]:
     """`year, area, catch_t`, from the entry's own table or the catches section."""
     if entry.catch is None:
-        return read_result(by_area[0], text=["area"]), []
+        return read_catch_by_area(by_area[0]).in_units("t"), []
     from stockwright.inputs.official_catches import read_official_catches
 
     official = read_official_catches(entry.catch)

@@ -12,7 +12,13 @@ import shapely
 from stockwright.errors import InputError
 from stockwright.geo.cells import ICES_RECTANGLES, Grid, ices_rectangle
 from stockwright.geo.projection import Region, fitting_region
-from stockwright.results.fleets import Fleet, common_units, part_years, too_few_vessels
+from stockwright.results.fleets import (
+    Fleet,
+    common_units,
+    part_years,
+    pooling_notes,
+    too_few_vessels,
+)
 from stockwright.results.notes import Note
 from stockwright.stages.maps.settings import Maps
 
@@ -35,6 +41,7 @@ class Gridded:
 def grid_hauls(fleets: Mapping[str, Fleet], maps: Maps, name: str) -> Gridded:
     """A cell's CPUE is its total catch over its total effort."""
     catch_unit, effort_unit = common_units(fleets, f"maps.{name}.logbooks")
+    fleets = {logbook: fleet.in_units(catch_unit, effort_unit) for logbook, fleet in fleets.items()}
     grid = ICES_RECTANGLES if maps.cell == "ices" else Grid(**maps.cell.model_dump())
     placed, unplaced = {}, []
     for logbook, fleet in fleets.items():
@@ -71,7 +78,7 @@ def grid_hauls(fleets: Mapping[str, Fleet], maps: Maps, name: str) -> Gridded:
         "part_years": part_years(fleets),
         "pages": _pages(coverage["year"]) if region else [],
     }
-    notes = []
+    notes = pooling_notes(fleets, f"maps.{name}.logbooks")
     if (share := coverage["withheld"].sum() / cells["hauls"].sum()) > 0.5:
         text = (
             f"{share:.0%} of the hauls lie in cells that fewer than {maps.min_vessels} vessels "

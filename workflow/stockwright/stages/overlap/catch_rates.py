@@ -9,6 +9,7 @@ from stockwright.errors import InputError, ModelError
 from stockwright.results.notes import Note
 from stockwright.stages.overlap.settings import Overlap
 
+HAUL_COLUMNS = ("year", "month", "vessel", "lat", "lon", "on_land", "catch", "effort", "hauls")
 MAX_LEVELS = 2000
 
 

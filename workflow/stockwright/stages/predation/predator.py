@@ -18,8 +18,6 @@ AREA = Schema(
     {"stratum": Column("text"), "share": Column("number", unit="fraction", required=False)},
     grain=Grain("stratum", "summary", key=("stratum",)),
 )
-TOW_LABELS = ("series", "stratum", "tow", "country", "vessel", "station", "haul", "file")
-"""The columns of the trawl stage's tows.csv that are text."""
 
 
 @dataclass(frozen=True)
