@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stockwright.config.units import convert
 from stockwright.errors import InputError
-from stockwright.inputs.cells.units import convert
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from stockwright.config.tables import TableSpec
+from stockwright.config.units import same_unit, unit_in_header
 from stockwright.errors import InputError
-from stockwright.inputs.cells.units import same_unit, unit_in_header
 from stockwright.inputs.reader import read_strict
 from stockwright.inputs.schema import Column, Format, Grain, Schema
 from stockwright.inputs.screening.survey_rows import Rows, match_tows

@@ -46,7 +46,8 @@ MODULES = {
     **_into("presentation.text", "documents", "content index_series markdown numbers part_years"),
     **_into("presentation.text", "documents", "point_tables tables wording"),
     **_into("inputs.files", "inputs", "delimited downloads opening source text workbooks"),
-    **_into("inputs.cells", "inputs", "clock_times codes dates numbers parsing units"),
+    **_into("inputs.cells", "inputs", "clock_times codes dates numbers parsing"),
+    **dict.fromkeys(("inputs.units", "inputs.cells.units"), "config.units"),
     **_into("inputs.screening", "inputs", "checks corrections fingerprints joins length_groups"),
     **_into("inputs.screening", "inputs", "selection stray_rows survey_rows"),
 }

@@ -6,7 +6,7 @@ Every word of the header must be accounted for: `total_catch_wt_kg` is a catch, 
 
 import re
 
-from stockwright.inputs.cells.units import same_dimension
+from stockwright.config.units import same_dimension
 
 HEADER_WORDS = {
     "vessel": (

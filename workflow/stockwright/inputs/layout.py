@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from stockwright.config.tables import Condition, Elapsed, TableSpec
+from stockwright.config.units import without_unit
 from stockwright.errors import InputError, suggestion
-from stockwright.inputs.cells.units import without_unit
 from stockwright.inputs.files.source import Source, header_key
 from stockwright.inputs.schema import Column, Format, Schema, role_of
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from stockwright.config.tables import TableSpec
+from stockwright.config.units import unit_in_header
 from stockwright.inputs.cells.codes import read_codes
 from stockwright.inputs.cells.dates import read_dates
 from stockwright.inputs.cells.numbers import (
@@ -20,7 +21,6 @@ from stockwright.inputs.cells.numbers import (
     read_numbers,
 )
 from stockwright.inputs.cells.parsing import file_decimal
-from stockwright.inputs.cells.units import unit_in_header
 from stockwright.inputs.files.opening import open_source
 from stockwright.inputs.files.source import Source
 from stockwright.inputs.header_words import HEADER_WORDS, header_rank

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from stockwright.config.tables import TableSpec
-from stockwright.inputs.cells.units import convert
+from stockwright.config.units import convert
 from stockwright.inputs.layout import preset_of, with_preset
 from stockwright.inputs.receipts import register
 from stockwright.inputs.schema import Role, Schema

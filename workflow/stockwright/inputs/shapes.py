@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from stockwright.config.tables import TableSpec, Wide
+from stockwright.config.units import same_unit, unit_in_header
 from stockwright.errors import InputError, in_words, suggestion
 from stockwright.inputs import limits
 from stockwright.inputs.cells.codes import as_text
 from stockwright.inputs.cells.file_units import unit_row
 from stockwright.inputs.cells.numbers import NO_VALUE
-from stockwright.inputs.cells.units import same_unit, unit_in_header
 from stockwright.inputs.files.source import Cells, Source, header_key
 from stockwright.inputs.layout import Field, position_of
 from stockwright.inputs.screening.stray_rows import UNITS_ROW

@@ -5,8 +5,8 @@ from typing import Self
 
 import pandas as pd
 
+from stockwright.config.units import convert, same_dimension
 from stockwright.errors import InputError, in_words
-from stockwright.inputs.cells.units import convert, same_dimension
 
 RELATIVE = "relative"
 """The unit of a series whose level means nothing: only the ratios of its years do."""

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stockwright.inputs.cells import units
+from stockwright.config import units
 from stockwright.inputs.cells.codes import as_text
 from stockwright.inputs.cells.numbers import clock_hours
 

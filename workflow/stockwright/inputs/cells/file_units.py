@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from stockwright.config import units
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
-from stockwright.inputs.cells import units
 from stockwright.inputs.files.source import Source, header_key
 from stockwright.inputs.layout import Field, Parts, position_of
 from stockwright.inputs.schema import MEASURING, role_of

@@ -11,9 +11,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stockwright.config import units
 from stockwright.config.tables import Elapsed, TableSpec
 from stockwright.errors import InputError
-from stockwright.inputs.cells import clock_times, dates, units
+from stockwright.inputs.cells import clock_times, dates
 from stockwright.inputs.cells.angles import read_angles
 from stockwright.inputs.cells.codes import as_text, read_codes, recoded
 from stockwright.inputs.cells.file_units import (

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockwright.config.units import likely_mix_up
 from stockwright.errors import InputError
-from stockwright.inputs.cells.units import likely_mix_up
 from stockwright.results.notes import Note
 
 SENTINELS = (9999, 99999, 999999, 9999999, 99999999, 999.9, 999.99, 9999.9, 9999.99, 99999.9)

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from stockwright.config import units
 from stockwright.config.tables import Condition, TableSpec
 from stockwright.errors import InputError, in_words, suggestion
-from stockwright.inputs.cells import units
 from stockwright.inputs.cells.angles import as_limits_mean
 from stockwright.inputs.cells.codes import recoded
 from stockwright.inputs.file_rows import mark

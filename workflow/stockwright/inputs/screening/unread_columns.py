@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from stockwright.config import units
 from stockwright.errors import in_words
-from stockwright.inputs.cells import units
 from stockwright.inputs.schema import MEASURING
 from stockwright.inputs.unread import looks_like
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockwright.config.units import convert
 from stockwright.errors import InputError
 from stockwright.inputs.cells.angles import as_limits_mean
-from stockwright.inputs.cells.units import convert
 from stockwright.results.notes import Note
 from stockwright.stages.cpue.settings import Choice, Cpue, Range
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stockwright.inputs.cells.units import dimension, same_unit
+from stockwright.config.units import dimension, same_unit
 from stockwright.inputs.rows import Rows
 from stockwright.inputs.screening.checks import minutes_as_hours
 from stockwright.inputs.screening.magnitudes import per_event, sample_of

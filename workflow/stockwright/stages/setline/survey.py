@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stockwright.config.units import convert, same_dimension
 from stockwright.errors import InputError, suggestion
-from stockwright.inputs.cells.units import convert, same_dimension
 from stockwright.inputs.screening.joins import match_codes
 from stockwright.results.notes import Note
 from stockwright.stages.setline.competition import pooled_factors
