@@ -216,3 +216,23 @@ def test_after_random_edits_a_run_equals_a_clean_one(copy, new_project):
         kept = [path.relative_to(copy.folder) for path in copy.results.glob("s/report.*")]
         clean.snakemake("all", *kept, cores=2)
         assert contents(copy.results) == contents(clean.results), [e.__name__ for e in chosen]
+
+
+def test_on_slurm_a_changed_setting_reruns_and_a_failure_is_shown(
+    copy, with_slurm, installed, repository
+):
+    # That environment has Slurm's plugin. The code is the checkout's, which made the results.
+    copy.python, copy.env = installed("wheel"), {"PYTHONPATH": str(repository / "workflow")}
+    with_error(copy, 0.4)
+    copy.write("catch.csv", CATCH.replace("101", "many"))
+    done = copy.run(
+        *("snakemake", "-s", copy.snakefile, "--profile", repository / "workflow/profiles/slurm"),
+        *("--slurm-no-account", "--slurm-status-command", "squeue", "--retries", 0),
+        *("--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 2),
+        within=["timeout", "300", with_slurm],
+        check=False,
+    )
+    assert "submitted with SLURM jobid" in done.stdout, done.stdout[-3000:]
+    assert set(pd.read_csv(copy.results / "s/indices/a/index.csv")["se_log"]) == {0.4}
+    assert not list(copy.results.glob("s/report*"))
+    assert "logs/s/harvest_rate/rate.log" in (copy.results / "index.html").read_text("utf-8")
