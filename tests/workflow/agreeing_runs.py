@@ -36,7 +36,9 @@ def table_of(results, file):
         items = value.items() if isinstance(value, dict) else enumerate(value)
         return {k: v for name, item in items for k, v in leaves(item, f"{key}.{name}").items()}
 
-    return pd.DataFrame([leaves(json.loads(results.path(file).read_text("utf-8")), "")])
+    values = leaves(json.loads(results.path(file).read_text("utf-8")), "")
+    # A logbook's summary records the units of its files, which are what is restated.
+    return pd.DataFrame([{k: v for k, v in values.items() if not k.startswith(".file_units.")}])
 
 
 def factors(demo, file, table, column):
@@ -149,7 +151,9 @@ def printed(text):
 def written(results, stock, reports):
     sections = [write_section(name, results, stock, reports) for name in results.sections]
     texts = [text for each in sections for text in (*each.parts.values(), *each.quotes.values())]
-    texts += [note.message for step in results.steps for note in results.notes(step)]
+    notes = [note.message for step in results.steps for note in results.notes(step)]
+    # To restate a table is to state units that the demo may leave to be assumed.
+    texts += [note for note in notes if not note.startswith("Units that are assumed")]
     if advice_sheet.applies(results):
         values = {**advice_sheet.build(results, stock).values, "prose": lambda slot: ""}
         texts += fill_blocks(reports, "advice_sheet.qmd", "advice", values).values()
