@@ -146,6 +146,13 @@ def test_an_error_in_a_dataframe_names_its_row():
     assert "five" in str(raised.value)
 
 
+def test_a_variant_that_fails_is_a_warning_and_has_no_tables():
+    variants = {"bad": {"cpue.a.base_year": 1990}}
+    results = sw.run({**stock(hauls()), "variants": variants}, only="sensitivity")
+    assert any("Variant bad failed" in each for each in results.warnings)
+    assert not [name for name in results.tables if name.startswith("variants/")]
+
+
 def test_a_fit_that_fails_is_a_model_error():
     alone = hauls().assign(vessel=lambda rows: rows["date"].str[:4])
     with pytest.raises(sw.ModelError, match="vessel"):

@@ -19,7 +19,8 @@ from stockwright.results.storage import checksum, read_json, read_result
 from stockwright.stages import headline_file, read_headlines
 
 _LABELS = (*LABEL_COLUMNS, "name", "scenario", "prey", "group", "nation", "variant", "subarea")
-_DOCUMENTS = (".html", ".pdf", ".docx", ".xlsx", ".xml")
+_DOCUMENT = re.compile(r"\w+\.(html|pdf|docx|xlsx|xml)")
+"""One that was set aside has a further word in its name: report.outdated.html."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ class StockResults:
         self._steps = list(steps)
         notes = []
         for step in self._steps:
-            outputs = read_record(folder / step / RECORD).outputs
+            record = read_record(folder / step / RECORD)
+            # A variant that could not be fitted has empty files, and the comparison warns of it.
+            outputs = {} if record.failure else record.outputs
             self._checksums |= {f"{step}/{file}": sha256 for file, sha256 in outputs.items()}
             notes += [(step, note) for note in read_json(folder / step / RECORD)["notes"]]
         for level, word in (("failed", "failed check: "), ("warning", "")):
@@ -72,7 +75,7 @@ class StockResults:
             file.relative_to(folder).as_posix(): checksum(file) for file in pictures
         }
         files = sorted(folder.glob("[!.]*")) if drawn is None else []
-        self.documents: list[Path] = [file for file in files if file.suffix in _DOCUMENTS]
+        self.documents: list[Path] = [file for file in files if _DOCUMENT.fullmatch(file.name)]
         """The paths of its documents and exports."""
 
     @property
