@@ -7,6 +7,7 @@ from textwrap import indent
 
 from stockwright.config.project import Project
 from stockwright.errors import InputError
+from stockwright.inputs.screening.magnitudes import ASSUMED_UNITS
 from stockwright.plan.checking import Finding, check_stock
 from stockwright.plan.flow import PROJECT_FILE
 from stockwright.plan.loading import read_yaml
@@ -30,11 +31,12 @@ def run(arguments: argparse.Namespace) -> int:
         for stock in dict.fromkeys(stocks):
             receipts: list[str] = []
             found = check_stock(stock, None if arguments.quiet else receipts)
+            assumed = [each.message for each in found if ASSUMED_UNITS in each.message]
             found = [each for each in found if each.level != "info" or arguments.verbose]
             if receipts:
                 print(
                     f"What was read for {stock}:",
-                    *(indent(text, "  ") for text in receipts),
+                    *(indent(text, "  ") for text in (*receipts, *assumed)),
                     sep="\n",
                 )
             _show(stock, found)

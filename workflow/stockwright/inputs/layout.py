@@ -207,12 +207,9 @@ def misspelt_names(spec: TableSpec, schema: Schema, present: Sequence[str]) -> d
 
 
 def _with_a_unit(field: Field, source: Source, taken: set[int]) -> list[int]:
-    """Headers that are our name and a unit.
-
-    An optional covariate is not sought, unless its unit is so open that headers do name it.
-    """
+    """Headers that are our name and a unit."""
     column = field.column
-    if not (column.required or column.rival) and role_of(field.name, column) == "covariate":
+    if not (column.required or column.units) and role_of(field.name, column) == "covariate":
         return []
     keys = set(map(header_key, field.spellings))
     stems = (without_unit(header[:200], column.units) for header in source.header)

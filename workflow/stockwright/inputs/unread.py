@@ -13,19 +13,26 @@ from stockwright.inputs.files.source import Source
 
 Looks = Literal["a species", "a validity flag", "a unit", "an id", "a category", "a survey"]
 
-_OF_THE_GEAR = r"(?!.*\b(vessel|boat|ship|mesh|net|gear|crew|tow|haul|engine|line|hook|trip)\b)"
+_OF_THE_GEAR = (
+    r"(?!.*\b(vessel|boat|ship|mesh|net|gear|crew|tow|haul|engine|line|hook|trip|trawl|warp|wire"
+    r"|sweep|cable|bridle|rope|door|mean|average|avg|median|min|max)\b)"
+)
 _HEADERS: dict[Looks, str] = {
     "a unit": r".*\b(units?|uom|enhet|enhed|eining|einheit|unidad|unité)\b.*",
     "a validity flag": r".*\b(\w*valid\w*|val|perf|performance|quality|qc|success\w*|satisfactory"
-    r"|effective|usable|useable|status|damage\w*|problems?|fail\w*|abort\w*|foul\w*|ok|gyldig)\b.*",
+    r"|effective|usable|useable|status|damage\w*|problems?|fail\w*|abort\w*|foul\w*|ok|gyldig"
+    r"|gültig\w*|giltig|geldig|válido|kvalitet|gear ?condition)\b.*|use|include|exclude",
     "a species": r"(?!.*\b(target|main|n|count|number|total|kg|weight)\b).*\b(species\w*|spp?|spec"
     r"|speccode|taxon|taxa|art|artskode|especie|espèce|espece|specie|tegund|aphia\w*"
+    r"|fis(ch|ke?)art|artkode?|soort|laji|gatunek|espécie|asfis|worms|tsn|fao (code|3a|alpha3?)"
     r"|(scientific|latin|common|pred|predator) ?name|predator)\b.*",
-    "an id": r"(\w+ )?(haul|tow|set|station|event|operation|hal|lance|trait)"
+    "an id": r"(\w+ )?(haul|tow|set|station|event|operation|hal|hol|trawl|cast|lance|trait)"
     r" ?(id|no|nr|num|number|join|key|code)|haul|tow|set|station|id",
     "a category": _OF_THE_GEAR + r".*\b(sex|kjønn|sexe|sexo|grade|size|category|cat|presentation"
-    r"|fate|disposition|retained|discarded|maturity|stage|product|sortering|length|age)\b.*",
-    "a survey": r"survey( name| id| code)?|season|quarter",
+    r"|fate|disposition|retained|discarded|maturity|stage|product|sortering|length|age"
+    r"|geschlecht|kön|køn|kyn|størrelse|storlek|größe|talla|taille|taglia)\b.*",
+    "a survey": r"survey( name| id| code)?|season|quarter"
+    r"|saison|sesong|säsong|jahreszeit|temporada",
 }
 _OF_AN_EVENT = {"time", "start", "hour", "trip", "lat", "lon", "latitude", "longitude", "depth"}
 _ALL_CELLS = 3_000_000

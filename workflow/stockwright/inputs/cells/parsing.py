@@ -35,6 +35,7 @@ from stockwright.inputs.cells.years import WrittenYears
 from stockwright.inputs.files.source import Cells, Source
 from stockwright.inputs.layout import Field, Parts
 from stockwright.inputs.schema import Format
+from stockwright.inputs.screening.checks import is_sentinel
 from stockwright.results.notes import Level, Note
 
 
@@ -161,6 +162,9 @@ class FileParser:
         if len(positions) > 1:
             refuse_unless_addable(each, headers)
         parts = [self._measure(each, *place) for place in zip(positions, headers, strict=True)]
+        if len(parts) > 1:
+            for header, (part, _, unit) in zip(headers, parts, strict=True):
+                self._doubt_part(each, header, part, unit)
         values, unreadable, unit = parts[0]
         for more, bad, other in parts[1:]:
             if unit and other and unit.ours != other.ours:
@@ -175,6 +179,19 @@ class FileParser:
             broken = ((values != np.round(values)) | (np.abs(values) > 2**53)) & ~np.isnan(values)
             return np.where(broken, np.nan, values), unreadable | broken
         return values, unreadable
+
+    def _doubt_part(
+        self, each: Field, header: str, part: np.ndarray, unit: FileUnit | None
+    ) -> None:
+        """A code for unknown no longer shows once it is added to something."""
+        scale = units.convert(1.0, unit.given, unit.ours) if unit and unit.given != unit.ours else 1
+        if (odd := (part < 0) | is_sentinel(pd.Series(part), scale).to_numpy()).any():
+            self._note(
+                "warning",
+                f"in {odd.sum():,} row(s), first on line {self.cells.lines[odd.argmax()]}, "
+                f"{header} is negative or all nines, and is added into {each.name}. If that is a "
+                f"code for unknown, set `missing: {{{each.name}: [CODE]}}`.",
+            )
 
     def _measure(
         self, each: Field, at: int, header: str
@@ -232,12 +249,17 @@ class FileParser:
         return f"{self.source.header[at]} ({below})" if below else self.source.header[at]
 
     def _row_units(self, each: Field) -> pd.Categorical | None:
-        """Each row's unit. A column that no setting names must hold nothing but units."""
+        """Each row's unit. A column that no setting names is believed only if it holds units."""
         if each.name not in self.unit_places:
             return None
         labels = read_codes(self.cells.columns[self.unit_places[each.name]])
         labels = recoded(labels.codes, [label.rstrip(".") or None for label in labels.categories])
-        known = len(labels.categories) and all(map(units.dimension, labels.categories))
+        # An effort may be in any unit, such as KWDAYS, but a bare number is a code for one.
+        is_open = each.column.other_units
+        known = any(
+            (is_open or units.dimension(label)) and re.search(r"[^\W\d]|%", label)
+            for label in labels.categories
+        )
         return labels if known or each.name in self._spec.unit_columns else None
 
     def _angles(self, each: Field) -> tuple[np.ndarray, np.ndarray]:

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from stockwright.inputs.screening import (
-    grain,
     labels,
     magnitudes,
     mixtures,
+    split_records,
     unknowns,
     unread_columns,
     wild_rows,
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 CHECKS = (
     magnitudes.announce_assumed_units,
-    grain.doubt_grain,
+    split_records.doubt_grain,
     unread_columns.doubt_unread_columns,
     mixtures.doubt_lost_zeros,
     mixtures.doubt_seasons,

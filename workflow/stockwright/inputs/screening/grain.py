@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from stockwright.inputs.rows import Rows
 
 Positions = NDArray[np.intp]
-_SETTING = (
+FINER_ROWS = (
     "If they are parts of one {0}, set `finer_rows: sum`; if each repeats its total, "
     "`finer_rows: repeat`."
 )
@@ -73,42 +73,9 @@ def gather_finer_rows(rows: "Rows") -> None:
     rows.ledger.leave_out(at[~first], FURTHER_ROW + rows.grain.row)
 
 
-def doubt_grain(rows: "Rows") -> None:
-    """Warn of kept rows that look like parts of one record, or like one record given twice."""
-    if rows.grain.kind not in ("event", "part") or rows.is_gathered:
-        return
-    row = rows.grain.row
-    if has_id(rows):
-        doubt_repeated_ids(rows, rows.usable, are_added=rows.grain.kind == "part")
-        return
-    for header in unread_like(rows, "an id") + unread_like(rows, "a category"):
-        labels = rows.table.unread[header]
-        frame = rows.frame[describing(rows)].assign(_unread=labels)
-        is_id = looks_like(header) == "an id"
-        key = list(frame) if is_id else list(frame)[:-1]
-        at, record = _sharing(frame, key, rows.usable & pd.notna(labels))
-        if not is_id:
-            differ = frame["_unread"].iloc[at].groupby(record).transform("nunique").to_numpy() > 1
-            at = at[differ]
-        if _are_common(rows, at):
-            name = rows.grain.key[-1] if rows.grain.key else None
-            own = header if is_id else "HEADER"
-            naming = (
-                f"Name the {row}'s id, as in `columns: {{{name}: {own}}}`. "
-                if name
-                else rows.advice.get("finer rows", "")
-            )
-            rows.warn(
-                at,
-                f"Rows that the unread column {header} shows to be of one {row} with another",
-                f"Each counts as a {row}. {naming}{_SETTING.format(row)}",
-            )
-            return
-
-
 def doubt_repeated_ids(rows: "Rows", among: NDArray[np.bool_], are_added: bool) -> None:
     key = [name for name in rows.grain.key if name in rows]
-    at, record = _sharing(rows.frame, key, among & rows.frame[key[-1]].notna().to_numpy())
+    at, record = sharing(rows.frame, key, among & rows.frame[key[-1]].notna().to_numpy())
     if not len(at) or (are_added and rows.spec.finer_rows):
         return
     outcome = "They are added up" if are_added else f"Each counts as a {rows.grain.row}"
@@ -116,7 +83,7 @@ def doubt_repeated_ids(rows: "Rows", among: NDArray[np.bool_], are_added: bool) 
     rows.warn(
         at[pd.Series(record).duplicated().to_numpy()],
         f"Rows of the {rows.name} with the {' and '.join(key)} of an earlier one",
-        f"{outcome}. {_SETTING.format(rows.grain.row)} If they are given twice, set `duplicates: "
+        f"{outcome}. {FINER_ROWS.format(rows.grain.row)} If they are given twice, set `duplicates: "
         f"drop`. If ids start again, name all their parts: `columns: {{{key[-1]}: [HEADER, "
         "...]}`.",
     )
@@ -124,8 +91,8 @@ def doubt_repeated_ids(rows: "Rows", among: NDArray[np.bool_], are_added: bool) 
 
 def how_to_tell_apart(rows: "Rows", key: Sequence[str]) -> str:
     """Advice on a summary whose key repeats."""
-    at, record = _sharing(rows.frame, key, rows.usable)
-    telling = [header for header in rows.table.unread if _divides(rows, header, at, record)]
+    at, record = sharing(rows.frame, key, rows.usable)
+    telling = [header for header in rows.table.unread if divides(rows, header, at, record)]
     advice = f"The unread column {in_words(telling, 3)} tells them apart: choose with `keep`. "
     return advice * bool(telling) + "If they are parts to add up, set `finer_rows: sum`." * (
         rows.grain.additive
@@ -172,10 +139,10 @@ def _shared_records(rows: "Rows", among: NDArray[np.bool_]) -> tuple[Positions, 
         frame = frame.assign(
             **{f"_id{n}": rows.table.unread[h] for n, h in ids if h.casefold() != "id"}
         )
-    return _sharing(frame, list(frame), among)
+    return sharing(frame, list(frame), among)
 
 
-def _sharing(
+def sharing(
     frame: pd.DataFrame, columns: Sequence[str], among: NDArray[np.bool_]
 ) -> tuple[Positions, Positions]:
     """The rows that equal another in these columns, and the number of each one's group."""
@@ -198,7 +165,7 @@ def _evident_division(rows: "Rows", at: Positions, record: Positions) -> str | N
         named = looks_like(header) == "a category" or (
             is_summary and _DIVISIONS & {*words_of(header).split()}
         )
-        if labels is not None and named and _divides(rows, header, at, record):
+        if labels is not None and named and divides(rows, header, at, record):
             return None if any(map(is_total_label, labels.categories)) else header
     files = pd.Series(rows.frame["file"].cat.codes.to_numpy()[at]).groupby(record)
     # Files that overlap in one year, or nearly agree, are more likely versions than fleets.
@@ -206,7 +173,7 @@ def _evident_division(rows: "Rows", at: Positions, record: Positions) -> str | N
     return "file" if is_summary and apart and (files.nunique() == files.size()).all() else None
 
 
-def _divides(rows: "Rows", header: str, at: Positions, record: Positions) -> bool:
+def divides(rows: "Rows", header: str, at: Positions, record: Positions) -> bool:
     labels = rows.table.unread[header]
     return (
         labels is not None and not pd.DataFrame({0: record, 1: labels.codes[at]}).duplicated().any()
@@ -220,11 +187,3 @@ def _repeat_a_total(rows: "Rows", at: Positions, record: Positions) -> bool:
         if (values.min() == largest)[largest > 0].mean() > 0.8:
             return True
     return False
-
-
-def _are_common(rows: "Rows", at: Positions) -> bool:
-    """Whether these are a fifth of some year's rows, and so no chance likeness."""
-    years = rows.years()
-    years = np.zeros(len(rows.frame), dtype=int) if years is None else years
-    found = np.bincount(years[at], minlength=years.max() + 1)
-    return bool(((found >= 4) & (found > 0.2 * np.bincount(years, rows.usable))).any())

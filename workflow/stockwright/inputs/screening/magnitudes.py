@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from stockwright.inputs.rows import Rows
 
 Values = NDArray[np.float64]
+ASSUMED_UNITS = "Units that are assumed"
 _FOLD = {"amount": 100, "effort": 15}
 _SAMPLE = 50_000
 
@@ -23,7 +24,7 @@ _SAMPLE = 50_000
 def announce_assumed_units(rows: "Rows") -> None:
     usual = []
     for name, unit in rows.table.given_units.items():
-        silent = name in rows.idle or unit in ("number", "fraction", "degC")
+        silent = name in rows.idle or unit in ("number", "fraction")
         if silent or rows.table.unit_origins.get(name) != ASSUMED:
             continue
         column = rows.schema.columns.get(name)
@@ -36,7 +37,7 @@ def announce_assumed_units(rows: "Rows") -> None:
         else:
             usual.append(f"{name} in {unit}")
     if usual:
-        rows.note("info", f"Units that are assumed for the {rows.name}: {', '.join(usual)}.")
+        rows.note("info", f"{ASSUMED_UNITS} for the {rows.name}: {', '.join(usual)}.")
 
 
 def doubt_ranges(rows: "Rows") -> None:
@@ -90,7 +91,7 @@ def doubt_unit_changes(rows: "Rows") -> None:
 
 
 def doubt_constants(rows: "Rows") -> None:
-    """An amount that never varies is likely a number that names something, under our header."""
+    """An amount that never varies, or counts the rows, is likely another thing under our header."""
     at = sample_of(rows, rows.usable, None)
     groups = [rows.frame[label].iloc[at] for label in series_labels(rows)]
     for name in rows.with_role("amount"):
@@ -99,11 +100,15 @@ def doubt_constants(rows: "Rows") -> None:
         if rows.schema.columns[name].steady or values.count() < least or not values.max() > 0:
             continue
         alike = values.groupby(groups or np.zeros(len(at)), observed=True, dropna=False)
-        if alike.nunique().max() == 1 and alike.count().max() >= least:
+        is_constant = alike.nunique().max() == 1 and alike.count().max() >= least
+        steps = np.diff(rows.floats(name)[:1000] / rows.scale(name))
+        counts_rows = bool(rows.table.unread) and len(steps) >= 3 and np.allclose(steps, 1)
+        if is_constant or counts_rows:
+            how = "never varies" if is_constant else "counts the rows"
             unread = in_words(rows.table.unread, 8)
             rows.note(
                 "warning",
-                f"The column {name} of the {rows.name} never varies, so it may mean something "
+                f"The column {name} of the {rows.name} {how}, so it may mean something "
                 "else. "
                 + (f"These columns are not read: {unread}. " if unread else "")
                 + f"If another holds the {name}, name it: `columns: {{{name}: HEADER}}`.",

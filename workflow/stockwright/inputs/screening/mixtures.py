@@ -1,11 +1,13 @@
 """Tables that hold more than one thing: several species, or several surveys."""
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from stockwright.errors import InputError, in_words
+from stockwright.inputs.header_words import header_rank
 from stockwright.inputs.schema import ADDING
 from stockwright.inputs.screening.duplicates import row_digests
 from stockwright.inputs.screening.grain import describing, has_id, unread_like
@@ -13,6 +15,11 @@ from stockwright.inputs.unread import looks_like
 
 if TYPE_CHECKING:
     from stockwright.inputs.rows import Rows
+
+_SEASON = re.compile(
+    r"(?i)(?<![^\W\d_])(spring|summer|autumn|fall|winter|frühjahr|sommer|herbst|vår|forår|høst|höst"
+    r"|efterår|vinter|printemps|été|automne|hiver|primavera|verano|otoño|invierno)(?![^\W\d_])"
+)
 
 
 def refuse_several_species(rows: "Rows") -> None:
@@ -60,7 +67,7 @@ def doubt_seasons(rows: "Rows") -> None:
     years, kept = rows.years(), rows.usable
     if not rows.grain.seasonal or years is None:
         return
-    for header in unread_like(rows, "a survey"):
+    for header in dict.fromkeys([*unread_like(rows, "a survey"), *_naming_seasons(rows)]):
         labels = pd.Series(rows.table.unread[header])[kept]
         pooled = labels.groupby(years[kept]).nunique() > 1
         if pooled.any() and ("month" not in rows or "quarter" not in header.casefold()):
@@ -70,10 +77,10 @@ def doubt_seasons(rows: "Rows") -> None:
                 f"{in_words(pooled.index[pooled])}, so the {rows.name} may be of several surveys. "
                 "They are pooled. Choose with `keep`.",
             )
-    if {"month", "quarter"} & {*rows.spec.keep} or not ("month" in rows or "date" in rows):
-        return
-    month = rows.floats("month") if "month" in rows else rows.frame["date"].dt.month.to_numpy(float)
+    source, month = _months(rows)
     kept = kept & (month >= 1) & (month <= 12)
+    if {"month", "quarter"} & {*rows.spec.keep} or not kept.any():
+        return
     counts = pd.crosstab(years[kept], month[kept]).reindex(columns=range(1, 13), fill_value=0)
     fished = (counts >= 0.05 * counts.sum(axis=1).to_numpy()[:, None]) & (counts > 0)
     # The season is the month that most years share, and all within reach of it without a gap.
@@ -85,12 +92,36 @@ def doubt_seasons(rows: "Rows") -> None:
     odd = apart.index[(apart >= 3) & (apart > 0.15 * counts.sum(axis=1))]
     if len(odd):
         usual = [int(each) for each in np.flatnonzero(season) + 1]
+        choice = f"set `keep: {{{source}: {usual}}}`" if source else "choose with `keep`"
         rows.warn(
             kept & np.isin(years, odd) & ~np.isin(month, np.flatnonzero(_widened(season)) + 1),
             f"{rows.grain.row.capitalize()}s of {in_words(odd)} in months far from the survey's "
             "usual ones",
-            f"They are used. If they are of another survey, set `keep: {{month: {usual}}}`.",
+            f"They are used. If they are of another survey, {choice}.",
         )
+
+
+def _naming_seasons(rows: "Rows") -> list[str]:
+    unread = rows.table.unread
+    return [
+        header
+        for header, labels in unread.items()
+        if labels is not None and all(map(_SEASON.search, labels.categories))
+    ]
+
+
+def _months(rows: "Rows") -> tuple[str | None, np.ndarray]:
+    """The name by which `keep` chooses months, and each row's, if need be from an unread column."""
+    if "month" in rows:
+        return "month", rows.floats("month")
+    if "date" in rows:
+        return "month", rows.frame["date"].dt.month.to_numpy(float)
+    for header, labels in rows.table.unread.items():
+        for name, form in (("month", r"^(\d\d?)$"), ("date", r"^\d{4}-(\d\d)-\d\d")):
+            if labels is not None and header_rank(name, header, ()) is not None:
+                months = pd.Series(labels.categories, dtype=str).str.extract(form)[0].astype(float)
+                return header if name == "month" else None, np.append(months, np.nan)[labels.codes]
+    return None, np.full(len(rows.frame), np.nan)
 
 
 def _widened(months: np.ndarray) -> np.ndarray:

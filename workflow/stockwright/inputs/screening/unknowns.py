@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stockwright.inputs.schema import ADDING, MEASURING
+from stockwright.inputs.schema import ADDING, MEASURING, Role
 from stockwright.inputs.screening.checks import SENTINELS, is_sentinel
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ def doubt_other_codes(rows: "Rows") -> None:
             column.to_numpy() if column.dtype == float else column.to_numpy(float, na_value=np.nan)
         )
         kept, scale = rows.usable, rows.scale(name)
-        codes = _codes_apart(values, kept, scale, is_measure=role in MEASURING)
+        codes = _codes_apart(values, kept, scale, role)
         if codes:
             listed = ", ".join(f"{code:.10g}" for code in codes)
             shown, listed = ("all nines", "CODE") if _is_private(rows, name) else (listed, listed)
@@ -121,8 +121,9 @@ def doubt_other_codes(rows: "Rows") -> None:
 
 
 def _codes_apart(
-    values: NDArray[np.float64], kept: NDArray[np.bool_], scale: float, is_measure: bool
+    values: NDArray[np.float64], kept: NDArray[np.bool_], scale: float, role: Role | None
 ) -> list[float]:
+    is_measure = role in MEASURING
     known = kept & ~np.isnan(values)
     ends = values.min(where=known, initial=np.inf), values.max(where=known, initial=-np.inf)
     # Negative measures and those from 9999 up have rules of their own.
@@ -131,10 +132,14 @@ def _codes_apart(
         return []
     written = np.unique(values[known] / scale).round(4)
     is_code = np.isin(written, candidates)
-    if len(others := written[~is_code]) < 3:
+    # An effort is often standard, so that one or two values are all that it rightly takes.
+    is_standard = (
+        role == "effort" and np.isin((values[known] / scale).round(4), _NINES).mean() < 0.5
+    )
+    if len(others := written[~is_code]) < (1 if is_standard else 3):
         return []
     low, high = others[0], others[-1]
-    reach = (high - low) * (2 if is_measure else 1)
+    reach = (high - low) * (2 if is_measure else 1) if len(others) >= 3 else 4 * high
     return [
         float(code)
         for code in written[is_code]

@@ -53,7 +53,9 @@ def _of_a_series(rows: "Rows", at: Positions) -> Iterator[Found]:
         values = pd.Series(rows.floats(name)[at]).where(lambda each: each > 0)
         series = values.groupby(groups)
         rest = values.mask(values == series.transform("max")).groupby(groups)
-        lone = (values > _LONE_FOLD * rest.transform("max")) & (rest.transform("count") >= 3)
+        # A short series may be a nation's first years, so it is also set against all other rows.
+        is_sure = (rest.transform("count") >= 3) | (values > _LONE_FOLD * values.nlargest(2).min())
+        lone = (values > _LONE_FOLD * rest.transform("max")) & is_sure
         what = f"Rows whose {name} is over {_LONE_FOLD} times that of any other year"
         yield (
             at[(lone & (values > 20 * values.median())).to_numpy()],

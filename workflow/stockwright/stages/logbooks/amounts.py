@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stockwright.config.units import dimension, same_unit
+from stockwright.inputs.cells.file_units import BY_ROW
 from stockwright.inputs.rows import Rows
 from stockwright.inputs.screening.checks import minutes_as_hours
 from stockwright.inputs.screening.magnitudes import per_event, sample_of
@@ -30,9 +31,9 @@ def limit_hauls(rows: Rows, logbook: Logbook, is_summed: bool = False) -> None:
     """Reject what no haul can be. Rows that sum a fleet's hauls, uncounted, have no usual limit."""
     given = rows.table.given_units["effort"]
     # Effort that is stated in days is of whole trips, and is long by right.
-    if dimension(given) == "time" and not (
-        logbook.max_effort or same_unit(given, "d") or is_summed
-    ):
+    is_long = logbook.max_effort or same_unit(given, "d") or is_summed
+    # Where each row names its unit, `units` is not what decides.
+    if dimension(given) == "time" and not is_long and rows.table.unit_origins["effort"] != BY_ROW:
         hours = per_event(rows, "effort", sample_of(rows, rows.usable, None))
         rows.remarks += minutes_as_hours(pd.Series(hours), "effort")
     effort = per_event(rows, "effort", slice(None))
