@@ -1,7 +1,6 @@
 """From stomachs and a survey to daily and annual consumption."""
 
 from stockwright.plan.jobs import Job, run
-from stockwright.results.survey_tables import read_tow_lengths, read_tows, read_trawl_strata
 from stockwright.stages.predation.annual import (
     annual_consumption,
     consumption_table,
@@ -9,7 +8,7 @@ from stockwright.stages.predation.annual import (
     scaling_notes,
 )
 from stockwright.stages.predation.consumption import daily_consumption
-from stockwright.stages.predation.predator import surveyed_predator
+from stockwright.stages.predation.predator import read_predator
 from stockwright.stages.predation.settings import Predation
 from stockwright.stages.predation.stomachs import read_stomachs
 from stockwright.stages.predation.yearly_tables import assessed_biomass
@@ -18,12 +17,7 @@ from stockwright.stages.predation.yearly_tables import assessed_biomass
 def main(job: Job) -> None:
     settings: Predation = job.setting("predation", Predation)
     assert settings.stomachs is not None
-    predator = surveyed_predator(
-        read_tows(job.input("tows")).in_units("kg/km2", "number/km2", "m", "degC"),
-        read_trawl_strata(job.input("strata")).in_units("km2"),
-        read_tow_lengths(job.input("tow_lengths")).in_units("cm", "number/km2"),
-        settings,
-    )
+    predator = read_predator(job.input, settings)
     summary = next(iter(job.inputs("assessment")), None)
     assessed_t, notes = assessed_biomass(settings.predator_biomass, summary)
     stomachs = read_stomachs(settings.stomachs, settings)

@@ -2,6 +2,7 @@
 
 import json
 
+from stockwright.config.documents import Acknowledgement
 from stockwright.documents.workbook import write_workbook
 from stockwright.plan.jobs import Job, run
 from stockwright.results import Results
@@ -9,7 +10,9 @@ from stockwright.results import Results
 
 def main(job: Job) -> None:
     results = Results.planned(json.loads(job.params["results"]))
-    write_workbook(results, path=job.output("workbook"), **json.loads(job.params["heading"]))
+    heading = json.loads(job.params["heading"])
+    acknowledged = [Acknowledgement(**each) for each in heading.pop("acknowledged")]
+    write_workbook(results, path=job.output("workbook"), acknowledged=acknowledged, **heading)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
 from stockwright.cli.main import main
@@ -85,3 +86,54 @@ def test_documents_get_the_warning_with_its_reason():
     assert (
         remark.message == "Acknowledged warning: One tow holds most. Reason given: A real school."
     )
+
+
+def test_a_plain_check_names_the_units_that_are_assumed(run, check, hauls):
+    status, said = check({"logbooks": {"a": run.table(hauls)}}, "--strict")
+    assert status == 0
+    assert "Units that are assumed for the logbook: catch in kg, effort in h." in said
+
+
+def modelled(run, hauls, **model):
+    cpue = {"logbook": "a", "terms": ["vessel", "year"], **model}
+    return {"logbooks": {"a": run.table(hauls)}, "cpue": {"m": cpue}}
+
+
+def test_check_sets_a_model_against_its_logbook(run, check, hauls):
+    assert check(modelled(run, hauls, keep={"vessel": ["A", "B"]}), "--strict")[0] == 0
+    status, said = check(modelled(run, hauls, keep={"year": [2020, 2031]}))
+    assert (status, "cpue.m: keep: no record has year '2031'" in said) == (1, True)
+    hauls["gear"] = ["OTB", "OTT"] * 7 + [None] * 4
+    said = check(modelled(run, hauls, terms=["gear", "year"]))[1]
+    assert "warning: cpue.m: Left out of the model: 4 records (22.2%) without gear" in said
+
+
+def test_check_sets_logbooks_against_official_catches(run, check, hauls, landings):
+    stock = {"logbooks": {"a": run.table(hauls)}, "catches": {"official": run.table(landings)}}
+    assert "There are logbooks but no official catch in 2021" in check(stock)[1]
+
+
+def test_a_faulty_logbook_is_one_error_and_the_catches_are_still_read(run, check, hauls, landings):
+    stock = modelled(run, hauls.assign(effort=-1)) | {"catches": {"official": run.table(landings)}}
+    said = check(stock)[1]
+    assert "1 error(s)" in said
+    assert "catches: official catches" in said
+
+
+def test_check_sets_stomachs_against_tows(run, check, tows):
+    tows = tows.assign(tow=range(12), number=2 * tows["catch"], temperature=2.5)
+    rows = (f"{tow},{tow},40,shrimp,{tow + 1}\n" for tow in (*range(12), 77))
+    stomachs = run.table("tow,fish,length,prey,prey_weight\n" + "".join(rows))
+    said = check(survey(run, tows, predation={"stomachs": stomachs, "prey": {"shrimp": {}}}))[1]
+    assert "warning: predation: 1 of 13 rows" in said
+
+
+def test_an_acknowledged_warning_is_a_remark_in_the_run_and_the_workbook(run, project, tows):
+    tows.loc[7, "catch"] = 20_000
+    known = {"warning": "of their year's catch", "reason": "A real school."}
+    project.add_stock("a", survey(run, tows, documents={"acknowledged": [known]}))
+    done = project.snakemake("results/a/tables.xlsx")
+    assert "hold over 80%" not in done.stdout
+    notes = pd.read_excel(project.folder / "results/a/tables.xlsx", "Notes", engine="calamine")
+    (level,) = notes["level"][notes["message"].str.contains("80%.*Reason given: A real school")]
+    assert level == "info"

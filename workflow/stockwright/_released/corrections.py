@@ -5,7 +5,7 @@ only in archives that came before it. An entry is never renamed or removed.
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +29,9 @@ class Correction:
     shown_by: Callable[[ReadResult], bool] = lambda read: True
     """The same from the archived results: `read("step.json")` is the step's own file, and
     `read("assessment/fit.json")` another step's."""
+    now_says: tuple[str, ...] = ()
+    """For a fault that left no trace in the archive: regular expressions, one of which must be
+    found in the rerun step's notes or ledger, and not in the archived step's."""
     only_blanks: bool = False
     """Whether it only empties cells. Any other new value then remains a mismatch."""
     downstream: bool = False
@@ -78,6 +81,47 @@ def _noted(*phrases: str) -> Callable[[ReadResult], bool]:
     )
 
 
+def _tables(value: Any) -> Iterator[Mapping[str, Any]]:
+    """The settings of every input table within a step's."""
+    if isinstance(value, Mapping):
+        if "files" in value:
+            yield value
+        for item in value.values():
+            yield from _tables(item)
+
+
+def _adds_headers(settings: Mapping[str, Any]) -> bool:
+    measures = ("catch", "weight", "number", "density", "effort", "frequency", "index", "tac")
+    origins = (t.get("columns", {}).get(name) for t in _tables(settings) for name in measures)
+    return any(isinstance(origin, list) and len(origin) > 1 for origin in origins)
+
+
+def _are_unsigned(choice: Any) -> bool:
+    """Whether a `keep` or `bins` has limits, none of which is negative."""
+    if not isinstance(choice, Mapping):
+        return False
+    limits = [*choice.get("breaks", ()), choice.get("min"), choice.get("max")]
+    return min((at for at in limits if isinstance(at, int | float)), default=-1) >= 0
+
+
+def _cuts_unsigned_angles(settings: Mapping[str, Any]) -> bool:
+    model = settings.get("cpue", {})
+    choices = list(model.get("leave_out", ()))
+    for table in (model, *_tables(settings)):
+        choices += [table.get("keep", {}), *({b["of"]: b} for b in table.get("bins", {}).values())]
+    south = any("south" in t.get("units", {}).get("lat", "") for t in _tables(settings))
+    return any(
+        _are_unsigned(each.get(name)) for each in choices for name in ("lon", "lat")[: 1 + south]
+    )
+
+
+_READ_FROM_TABLES = {
+    f"{stage}/*": ("*",)
+    for stage in (
+        *("logbooks", "trawl", "setline", "indices", "catches"),
+        *("predation", "harvest_rate", "apportionment"),
+    )
+}
 _MODELLED_SERIES = ("cpue/*/index.csv", "combine/*/index.csv")
 
 CORRECTIONS: tuple[Correction, ...] = (
@@ -229,5 +273,77 @@ CORRECTIONS: tuple[Correction, ...] = (
         "rates. It now has two significant figures.",
         changes={"overlap/surfaces.parquet": ("catch_rate",)},
         shown_by=lambda read: bool(read("grid.json")["restricted"]),
+    ),
+    Correction(
+        name="added-headers",
+        after="64dcab1",
+        says="A list of headers for an amount was joined as digits, so that 812 and 140 became "
+        "812,140. The columns are now added.",
+        changes=_READ_FROM_TABLES,
+        where=_adds_headers,
+        downstream=True,
+    ),
+    Correction(
+        name="unsigned-longitudes",
+        after="64dcab1",
+        says="Limits on longitudes from 0 to 360, or in degrees west, were compared with signed "
+        "degrees. They now mean what the file writes.",
+        changes=_READ_FROM_TABLES | {"cpue/*": ("*",)},
+        where=_cuts_unsigned_angles,
+        downstream=True,
+    ),
+    Correction(
+        name="model-limits-unit",
+        after="64dcab1",
+        says="A model's `keep` and `leave_out` took their limits in the converted unit. They are "
+        "now in the unit of the logbook's files, as the logbook's own are.",
+        changes={"cpue/*": ("*",)},
+        now_says=(r"limits on \S+ are taken to be in (\S+)\. The logbook's files are in \1,",),
+        downstream=True,
+    ),
+    Correction(
+        name="parts-of-a-record",
+        after="64dcab1",
+        says="Each size grade or sex of one haul, tow or set counted as a record, with the full "
+        "effort. They are now added up.",
+        changes=_READ_FROM_TABLES,
+        now_says=("are its parts, and are added up", "are divided by .*, and are added up"),
+        downstream=True,
+    ),
+    Correction(
+        name="units-in-the-file",
+        after="64dcab1",
+        says="A unit in a header, or in a column of units, was ignored in favour of the default. "
+        "It is now read.",
+        changes=_READ_FROM_TABLES,
+        now_says=("is read in .*, as the header", "is read in each row's unit"),
+        downstream=True,
+    ),
+    Correction(
+        name="headers-with-units",
+        after="64dcab1",
+        says="An optional column under its name and a unit, such as `depth_m`, was left unread. "
+        "It is now read.",
+        changes=_READ_FROM_TABLES,
+        now_says=(" is found as '",),
+        downstream=True,
+    ),
+    Correction(
+        name="subtotals",
+        after="64dcab1",
+        says="A total under another name, or an area beside its own divisions, was added to its "
+        "parts. It is now left out.",
+        changes=_READ_FROM_TABLES,
+        now_says=("totals row",),
+        downstream=True,
+    ),
+    Correction(
+        name="codes-for-unknown",
+        after="64dcab1",
+        says="9999 and its like counted as a measurement in some columns, such as the number "
+        "caught. They are now unknown there too.",
+        changes=_READ_FROM_TABLES,
+        now_says=(r"The \w+ is [\d.]+ in .* taken as a code for missing",),
+        downstream=True,
     ),
 )

@@ -36,6 +36,12 @@ class Step:
 
     It takes `settings` as keyword arguments, returns Notes, and raises InputError.
     """
+    rehearsal: str | None = None
+    """`module:function`, for a step whose check reads or writes results that take no fitting.
+
+    It takes a `Rehearsal` before the settings. It is called in place of `check`, unless the
+    rehearsal of a step that it needs has failed.
+    """
     restricted_by_default: bool = False
     """Whether its input files are restricted unless marked public, as logbooks are."""
     private: tuple[str, ...] = ()

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
+from stockwright.config.documents import Acknowledgement
 from stockwright.documents.provenance import Provenance
 from stockwright.documents.quotes import flattened
 from stockwright.presentation.text.numbers import is_missing
@@ -22,9 +23,15 @@ MAX_ROWS = 200_000
 _MAX_COLUMNS, _MAX_SHEET_NAME, _MAX_TEXT = 16_384, 31, 32_767
 
 
-def write_workbook(results: Results, title: str, simulated: bool, path: Path) -> None:
+def write_workbook(
+    results: Results,
+    title: str,
+    simulated: bool,
+    path: Path,
+    acknowledged: Sequence[Acknowledgement] = (),
+) -> None:
     """The variants' own tables stay in their folders. Their comparison is in the workbook."""
-    provenance = Provenance(results)
+    provenance = Provenance(results, acknowledged)
     base = {name: step for name, step in results.steps.items() if not name.startswith("variants/")}
     results = replace(results, steps=base)
     with replacing(path) as partial, Workbook(partial, {"constant_memory": True}) as book:

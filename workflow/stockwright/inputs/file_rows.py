@@ -16,7 +16,7 @@ from stockwright.inputs.cells.codes import as_text, recoded
 from stockwright.inputs.cells.file_units import BY_ROW
 from stockwright.inputs.cells.parsing import FileParser
 from stockwright.inputs.files.opening import frame_source, open_source
-from stockwright.inputs.files.source import FOOTNOTE, WRONG_WIDTH, Source
+from stockwright.inputs.files.source import FOOTNOTE, WRONG_WIDTH, Source, header_key
 from stockwright.inputs.files.text import GUESSED_ENCODING, zip_members
 from stockwright.inputs.layout import Field, locate, unread_positions
 from stockwright.inputs.schema import Format
@@ -142,7 +142,13 @@ def read_file(
     for name, at in parser.unit_places.items():
         if parsed.unit_origins.get(name) == BY_ROW:
             unread.pop(source.header[at], None)
+            message = f"{path.name}: {name} is read in each row's unit, from {source.header[at]}."
+            notes.append(Note("info", message))
     headers = {name: parser.header(each) for name, each in parser.fields.items()}
+    for name, each in parser.fields.items():
+        is_plain = header_key(headers[name]) in map(header_key, each.spellings)
+        if not (each.column.required or each.origin or is_plain):
+            notes.append(Note("info", f"{path.name}: {name} is found as '{headers[name]}'."))
     cells.columns.clear()
     if text_bytes > _MUCH_TEXT_BYTES:
         # The freed text lies in gaps too small for the arrays to come.

@@ -1,9 +1,11 @@
 """Every problem of a stock file and its inputs that can be found without fitting."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
 from pydantic import ValidationError
@@ -16,7 +18,8 @@ from stockwright.inputs.files.downloads import _fetch_unless_kept
 from stockwright.inputs.receipts import opened_tables, receipt
 from stockwright.plan.loading import read_yaml
 from stockwright.plan.stock import Stock
-from stockwright.plan.stock_plan import STOCK_FOLDER, load_stock
+from stockwright.plan.stock_plan import STOCK_FOLDER, folder_of, load_stock
+from stockwright.results.rehearsal import Rehearsal
 from stockwright.stages import all_stages
 
 
@@ -33,10 +36,11 @@ def check_stock(name: str, receipts: list[str] | None = None) -> list[Finding]:
     """
     findings: list[Finding] = []
     acknowledged: list[Acknowledgement] = []
+    base: dict[str, Step] = {}
     try:
         plan = load_stock(name)
         steps = [step for run in (plan, *plan.variants.values()) for step in run.steps.values()]
-        acknowledged = plan.stock.documents.acknowledged
+        acknowledged, base = plan.stock.documents.acknowledged, plan.steps
         if not steps:
             cause = "it has no section, so there is nothing to compute."
             findings.append(Finding("error", f"{STOCK_FOLDER / name}.yaml: {cause}"))
@@ -44,17 +48,39 @@ def check_stock(name: str, receipts: list[str] | None = None) -> list[Finding]:
         findings += _errors(str(error))
         steps = _sound_steps(name)
     reported = "\n".join(finding.message for finding in findings)
-    for step in {(step.folder, step.settings_json): step for step in steps}.values():
-        with opened_tables() as tables:
-            findings += _check_step(step, reported, acknowledged)
-        if receipts is not None:
-            texts = (f"{step.folder.replace('/', '.')}: {receipt(rows)}" for rows in tables)
-            receipts += [text for text in dict.fromkeys(texts) if text not in receipts]
+    distinct: dict[tuple[str, str], Step] = {}
+    for step in steps:
+        distinct.setdefault((step.folder, step.settings_json), step)
+    with TemporaryDirectory(prefix="stockwright-check-") as folder:
+        for step in distinct.values():
+            rehearsal = _rehearsal(step, base, Path(folder))
+            with opened_tables() as tables:
+                findings += _check_step(step, rehearsal, reported, acknowledged)
+            if receipts is not None:
+                texts = (f"{step.folder.replace('/', '.')}: {receipt(rows)}" for rows in tables)
+                receipts += [text for text in dict.fromkeys(texts) if text not in receipts]
     return list(dict.fromkeys(findings))
 
 
+def _rehearsal(step: Step, base: Mapping[str, Step], root: Path) -> Rehearsal | None:
+    """None for a variant's own step, and for one whose earlier steps have failed."""
+    if not step.rehearsal or base.get(step.folder) is not step:
+        return None
+    rehearsed = {folder: each for folder, each in base.items() if each.rehearsal}
+    listed = {name: [need] if isinstance(need, str) else need for name, need in step.needs.items()}
+    needs = {
+        name: [root / path for path in paths if folder_of(path) in rehearsed]
+        for name, paths in listed.items()
+    }
+    if not all(path.is_file() for paths in needs.values() for path in paths):
+        return None
+    read = {folder_of(path) for each in rehearsed.values() for path in each.needed}
+    (root / step.folder).mkdir(parents=True, exist_ok=True)
+    return Rehearsal(needs, root / step.folder if step.folder in read else None)
+
+
 def _check_step(
-    step: Step, reported: str, acknowledged: Sequence[Acknowledgement]
+    step: Step, rehearsal: Rehearsal | None, reported: str, acknowledged: Sequence[Acknowledgement]
 ) -> list[Finding]:
     where = step.folder.replace("/", ".") + ": "
     absent = []
@@ -66,11 +92,12 @@ def _check_step(
                     _fetch_unless_kept(file.url, file.sha256, file.path)
         except (InputError, OSError) as error:
             absent.append(str(error))
-    if absent or step.check is None:
+    check, files = (step.rehearsal, [rehearsal]) if rehearsal else (step.check, [])
+    if absent or check is None:
         return [Finding("error", where + cause) for cause in absent if cause not in reported]
-    module, _, function = step.check.partition(":")
+    module, _, function = check.partition(":")
     try:
-        notes = list(getattr(import_module(module), function)(**step.settings))
+        notes = list(getattr(import_module(module), function)(*files, **step.settings))
     except (StockwrightError, OSError) as error:
         return _errors(str(error), where)
     except MemoryError:

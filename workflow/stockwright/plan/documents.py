@@ -108,7 +108,11 @@ class DocumentFlow:
 
     def heading(self, wildcards: Wildcards) -> str:
         stock = self.flow.plan(wildcards.stock).stock
-        heading = {"title": stock.title or wildcards.stock, "simulated": stock.simulated}
+        heading = {
+            "title": stock.title or wildcards.stock,
+            "simulated": stock.simulated,
+            "acknowledged": [each.model_dump() for each in stock.documents.acknowledged],
+        }
         # `snakemake --report` copies this parameter into a script, which </script> would end.
         return json.dumps(heading).replace("<", r"\u003c")
 

@@ -92,6 +92,7 @@ class Flow:
         def settings(wildcards: Wildcards) -> str:
             step = self.step(pattern, wildcards)
             inputs = _input_records(step)
+            acknowledged = self.plan(wildcards.stock).stock.documents.acknowledged
             return json.dumps(
                 {
                     "folder": step.folder,
@@ -99,6 +100,11 @@ class Flow:
                     "seed": self.project.seed if step.random else None,
                     "files": {each["path"]: each["access"] for each in inputs},
                     "checksums": [each["sha256"] for each in inputs],
+                    # Only the terminal depends on these. A reason is free text, and stays out.
+                    "acknowledged": [
+                        each.model_dump() | {"reason": "See the stock file."}
+                        for each in acknowledged
+                    ],
                 },
                 ensure_ascii=False,
             )

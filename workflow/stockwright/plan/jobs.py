@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 from pydantic import TypeAdapter
 
+from stockwright.config.documents import Acknowledgement
 from stockwright.config.step import RECORD
 from stockwright.errors import InputError, ModelError, StockwrightError
 from stockwright.plan.checksums import input_checksum
@@ -82,10 +83,16 @@ class Job:
                 write_table(result, self.output(name))
 
     def note(self, notes: Iterable[Note]) -> None:
-        """Keep notes for the document. Warnings and failed checks also go to the terminal."""
+        """Keep notes for the document. Failed checks and new warnings also go to the terminal."""
+        acknowledged = [Acknowledgement(**each) for each in self._step.get("acknowledged", [])]
         for note in notes:
             self._notes.append(note)
-            log.log(logging.INFO if note.level == "info" else logging.WARNING, "%s", note.message)
+            about = (each.covers(self._step["folder"], note.message) for each in acknowledged)
+            if note.level == "warning" and any(about):
+                log.info("Acknowledged warning: %s", note.message)
+            else:
+                level = logging.INFO if note.level == "info" else logging.WARNING
+                log.log(level, "%s", note.message)
 
     def progress(self, message: str) -> None:
         """Show how far a long job has come, in the terminal and the log."""

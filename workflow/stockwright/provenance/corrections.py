@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from stockwright._released.corrections import CORRECTIONS, Correction
+from stockwright.config.step import RECORD
 from stockwright.provenance.agreement import Difference
 from stockwright.provenance.records import Record
 from stockwright.results.storage import read_json, read_result
@@ -29,15 +30,20 @@ def explained_by(
     records: Mapping[str, Record],
     changed_unseen: Iterable[str] = (),
     archived: Path = Path(),
+    remade: Path = Path(),
 ) -> list[Difference]:
     """The differences that follow from a correction, given the archived record of each step.
 
     `changed_unseen` are the withheld files that the rerun made with another checksum, and
-    `archived` is the archive's results/<stock>.
+    `archived` is the archive's results/<stock>, as `remade` is the rerun's.
     """
     differences = list(differences)
     files = {*changed_unseen, *(each.file for each in differences)}
     parts = {file: _parts(correction, file, records[_step(file)], archived) for file in files}
+    if correction.now_says:
+        steps = {_step(file) for file in files if parts[file]}
+        shown = {step for step in steps if _says_anew(correction, archived / step, remade / step)}
+        parts = {file: found if _step(file) in shown else [] for file, found in parts.items()}
     explained = {
         each
         for each in differences
@@ -74,6 +80,19 @@ def _parts(correction: Correction, file: str, record: Record, archived: Path) ->
         # An archive that does not show the fault gets no excuse.
         return []
     return [part for parts in found for part in parts] if could_have_had_it else []
+
+
+def _says_anew(correction: Correction, archived: Path, remade: Path) -> bool:
+    def said(folder: Path) -> str:
+        record, ledger = folder / RECORD, folder / "ledger.csv"
+        notes = read_json(record)["notes"] if record.is_file() else []
+        reasons = ledger.read_text(encoding="utf-8") if ledger.is_file() else ""
+        return "\n".join([*(note["message"] for note in notes), reasons])
+
+    then, now = said(archived), said(remade)
+    return any(
+        len(re.findall(words, now)) > len(re.findall(words, then)) for words in correction.now_says
+    )
 
 
 def _matches(file: str, pattern: str) -> bool:

@@ -82,7 +82,7 @@ def verify_archive(
 
 def _corrected(manifest: Manifest, folder: Path, agreement: Agreement) -> list[Corrected]:
     results = f"results/{manifest.stock}/"
-    archived = folder / ARCHIVED / results
+    archived, new = folder / ARCHIVED / results, folder / results
     records = {step: read_record(archived / step / RECORD) for step in manifest.steps}
     remade = {
         f"{step}/{name}": checksum(folder / results / step / name)
@@ -95,7 +95,7 @@ def _corrected(manifest: Manifest, folder: Path, agreement: Agreement) -> list[C
     return [
         Corrected(each.name, each.after, each.says, [difference.text for difference in found])
         for each in corrections_since(manifest.corrections)
-        if (found := explained_by(each, agreement.differences, records, unseen, archived))
+        if (found := explained_by(each, agreement.differences, records, unseen, archived, new))
     ]
 
 

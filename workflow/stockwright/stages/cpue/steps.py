@@ -46,6 +46,7 @@ def plan_steps(entries: dict[str, Cpue], offers: Offers) -> Iterator[Step]:
                 "summary": logbook.file("summary.json"),
                 "codes": logbook.file("vessels.csv"),
             },
+            rehearsal="stockwright.stages.cpue.check:rehearse",
             private=PRIVATE,
             publishes=dict.fromkeys(_PUBLISHED, NO_SUMS),
         )

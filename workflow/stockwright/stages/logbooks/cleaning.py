@@ -150,6 +150,9 @@ def _gathered(rows: Rows, logbook: Logbook, described: list[str], source: str) -
         frame[species.UNREAD] = rows.fingerprints(but=categories)
         if categories:
             frame[species.CATEGORY] = rows.fingerprints() - frame[species.UNREAD]
+        if categories and by_unread:
+            differing = f"Rows of one haul that differ only in {in_words(categories)}"
+            rows.note("info", f"{differing} are its parts, and are added up.")
     if logbook.target:
         rows.choose_species(species.is_of_target(frame, logbook, source))
     hauls, notes = species.gather_hauls(frame, rows.ledger, logbook, described, source)

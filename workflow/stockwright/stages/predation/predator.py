@@ -1,6 +1,8 @@
 """The predator's survey, from the trawl stage's results, within the area of consumption."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
@@ -11,6 +13,7 @@ from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.joins import match_codes
 from stockwright.inputs.screening.survey_rows import folded
 from stockwright.results.notes import Note
+from stockwright.results.survey_tables import read_tow_lengths, read_tows, read_trawl_strata
 from stockwright.stages.predation.settings import Predation
 
 AREA = Schema(
@@ -76,3 +79,13 @@ def read_shares(spec: TableSpec) -> tuple[pd.Series, list[Note]]:
         row = wrong.iloc[0]
         raise InputError(f"{row['file']}, line {row['line']}: share is not a fraction from 0 to 1.")
     return frame["share"].groupby(folded(frame["stratum"])).first(), list(table.notes)
+
+
+def read_predator(path_of: Callable[[str], Path], settings: Predation) -> Predator:
+    """From the survey's results, which `path_of` finds by the names of the step's `needs`."""
+    return surveyed_predator(
+        read_tows(path_of("tows")).in_units("kg/km2", "number/km2", "m", "degC"),
+        read_trawl_strata(path_of("strata")).in_units("km2"),
+        read_tow_lengths(path_of("tow_lengths")).in_units("cm", "number/km2"),
+        settings,
+    )

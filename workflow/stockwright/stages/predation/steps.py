@@ -36,6 +36,7 @@ def plan_steps(predation: Predation, offers: Offers) -> Iterator[Step]:
             },
             random=True,
             check="stockwright.stages.predation.check:check_consumption",
+            rehearsal="stockwright.stages.predation.check:rehearse",
             private=("rejected.csv",),
         )
 
