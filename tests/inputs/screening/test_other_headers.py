@@ -110,3 +110,22 @@ def test_an_optional_measure_is_found_by_its_name_and_unit(run, tows):
     assert set(run.trawl(tows.assign(depth_m=120)).read.tows["depth"]) == {120}
     assert run.trawl(tows.assign(depth_fathoms=100)).read.tows["depth"][0] == pytest.approx(182.88)
     assert run.trawl(tows.assign(depth_min=120)).read.tows["depth"].isna().all()
+
+
+def test_a_total_beside_every_fish_shows_under_any_header(run, tows, hauls, sets):
+    for read, frame in ((run.trawl, tows), (run.logbook, hauls), (run.setline, sets)):
+        fish = frame.loc[frame.index.repeat(3)]
+        assert "finer_rows: repeat" in read(fish.assign(pituus=range(len(fish)))).warned
+
+
+def test_small_catches_that_are_equal_by_chance_are_no_repeats(run, tows):
+    many = tows.loc[tows.index.repeat(20)]
+    catch = np.random.default_rng(1).choice([1, 2, 3], len(many), p=[0.7, 0.2, 0.1])
+    assert not run.trawl(many.assign(catch=catch, wind=range(len(many)))).warned
+
+
+def test_a_depth_of_zero_far_from_the_others(run, hauls):
+    hauls["depth"], model = np.arange(18) * 7, {"terms": ["vessel", "year", "s(depth)"]}
+    assert not run.logbook(hauls, model).warned
+    hauls.loc[1:, "depth"] += 100
+    assert "missing: {depth: [0]}" in run.logbook(hauls, model).warned

@@ -34,7 +34,19 @@ _HEADERS: dict[Looks, str] = {
     "a survey": r"survey( name| id| code)?|season|quarter"
     r"|saison|sesong|säsong|jahreszeit|temporada",
 }
-_OF_AN_EVENT = {"time", "start", "hour", "trip", "lat", "lon", "latitude", "longitude", "depth"}
+_OF_AN_EVENT = {
+    "seq",
+    "sequence",
+    "time",
+    "start",
+    "hour",
+    "trip",
+    "lat",
+    "lon",
+    "latitude",
+    "longitude",
+    "depth",
+}
 _ALL_CELLS = 3_000_000
 """Up to so many unread cells are all looked at; beyond, only columns with a telling header."""
 _MOST_LABELS = 2000

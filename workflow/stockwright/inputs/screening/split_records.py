@@ -33,7 +33,7 @@ def doubt_grain(rows: "Rows") -> None:
     if has_id(rows):
         doubt_repeated_ids(rows, rows.usable, are_added=rows.grain.kind == "part")
         return
-    for find in (_by_header, _by_pattern):
+    for find in (_by_header, _by_pattern, _by_repeats):
         for header, at in find(rows):
             if _are_common(rows, at):
                 _warn(rows, header, at)
@@ -94,6 +94,37 @@ def _by_pattern(rows: "Rows") -> Iterator[tuple[str, Positions]]:
         if len(within) > 0.8 * len(at) and finer.max() >= 5:
             found = at[within]
             yield from ((h, found) for h in parts if h != name and divides(rows, h, found, finer))
+
+
+def _by_repeats(rows: "Rows") -> Iterator[tuple[str, Positions]]:
+    """Most rows have the amount of the row above, as when a total stands beside every fish."""
+    unread = {h: labels for h, labels in rows.table.unread.items() if labels is not None}
+    if not (unread and (amounts := rows.with_role("amount"))):
+        return
+    values = rows.floats(amounts[0])
+    caught = rows.usable & (values > 0)
+    same = np.diff(values[caught]) == 0
+    # A few round values, or rows sorted by their amount, are equal by chance.
+    if (
+        np.count_nonzero(~same) < 5
+        or same.mean() < 0.45
+        or same.mean() < 2 * _chance(values[caught])
+    ):
+        return
+    at, record = _alike(rows, caught)
+    follows = (np.diff(record) == 0) & (np.diff(values[at]) == 0)
+    differing = [
+        h for h, labels in unread.items() if (np.diff(labels.codes[at]) != 0)[follows].any()
+    ]
+    steps = np.sign(np.diff(values[at]))[np.diff(record) == 0]
+    is_sorted = steps.any() and abs(steps.sum()) == np.count_nonzero(steps) > 20
+    if follows.sum() > 0.8 * same.sum() and not (is_sorted or any(map(names_an_event, differing))):
+        yield from ((header, at[1:][follows]) for header in differing)
+
+
+def _chance(values: np.ndarray) -> float:
+    """That two rows have the same value."""
+    return float((pd.Series(values).value_counts(normalize=True) ** 2).sum())
 
 
 def _alike(rows: "Rows", among: np.ndarray) -> tuple[Positions, Positions]:

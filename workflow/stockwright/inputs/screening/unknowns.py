@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from stockwright.inputs.rows import Rows
 
 _NINES = (99, 99.9, 99.99, 999, *SENTINELS)
-_CODES = (-1, -9, -9.9, -8, -88, -888, -8888, *_NINES, *(-code for code in _NINES))
+_CODES = (0, -1, -9, -9.9, -8, -88, -888, -8888, *_NINES, *(-code for code in _NINES))
 
 
 def screen_measures(rows: "Rows") -> None:
@@ -131,7 +131,7 @@ def _codes_apart(
     if not any(round(end / scale, 4) in candidates for end in ends):
         return []
     written = np.unique(values[known] / scale).round(4)
-    is_code = np.isin(written, candidates)
+    is_code = np.isin(written, candidates) & ((written != 0) | (written[0] == 0))
     # An effort is often standard, so that one or two values are all that it rightly takes.
     is_standard = (
         role == "effort" and np.isin((values[known] / scale).round(4), _NINES).mean() < 0.5
@@ -147,4 +147,5 @@ def _codes_apart(
         or (code < 0 and code < min(low - reach, 2 * low))
         or (code < -1 and low >= 0)
         or (code == -1 and low >= 2)
+        or (code == 0 and len(others) >= 10 and low > reach / 2)
     ]
