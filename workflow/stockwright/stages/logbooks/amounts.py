@@ -33,7 +33,8 @@ def limit_hauls(rows: Rows, logbook: Logbook, is_summed: bool = False) -> None:
     # Effort that is stated in days is of whole trips, and is long by right.
     is_long = logbook.max_effort or same_unit(given, "d") or is_summed
     # Where each row names its unit, `units` is not what decides.
-    if dimension(given) == "time" and not is_long and rows.table.unit_origins["effort"] != BY_ROW:
+    is_named = rows.table.unit_origins.get("effort") == BY_ROW
+    if dimension(given) == "time" and not (is_long or is_named):
         hours = per_event(rows, "effort", sample_of(rows, rows.usable, None))
         rows.remarks += minutes_as_hours(pd.Series(hours), "effort")
     effort = per_event(rows, "effort", slice(None))
