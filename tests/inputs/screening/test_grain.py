@@ -158,6 +158,17 @@ def test_all_strata_is_no_stratum(run, tows):
     assert run.trawl(tows.drop(columns="stratum_area"), survey).values == BIOMASS
 
 
+def test_a_total_of_few_strata_under_any_name(run, tows):
+    def survey(area, **settings):
+        text = f"stratum,stratum_area_km2\nA,1000\nB,3000\nShelf,{area}\n"
+        survey = {"strata": run.table(text, **settings), "unsampled_strata": "raise"}
+        return run.trawl(tows.drop(columns="stratum_area"), survey)
+
+    assert "`keep: {stratum: {not: [Shelf]}}`" in survey(4000).warned
+    assert "their total" not in survey(3500).warned
+    assert survey(4000, keep={"stratum": {"not": ["Shelf"]}}).values == BIOMASS
+
+
 def test_official_catches_that_are_divided_further(run, landings):
     by_gear = split(landings, "gear", ("OTB", "GN"))
     assert (run.official(by_gear).values, run.official(by_gear).warned) == (TOTALS, "")

@@ -62,6 +62,13 @@ def test_without_effort_the_trips_hours_are_shared_and_it_is_said(clean):
     assert [n.level for n in cleaned.notes if "there is no LE_EFF" in n.message] == ["warning"]
 
 
+def test_long_trips_are_not_taken_for_minutes(clean):
+    notes = clean(
+        EVENTS.drop(columns="LE_EFF").assign(FT_LDAT="06/07/2021", FT_DDAT="01/07/2021")
+    ).notes
+    assert not [note for note in notes if "minutes" in note.message]
+
+
 def test_another_column_of_effort_does_not_take_le_unit(clean):
     cleaned = clean(EVENTS.assign(towed=90), columns={"effort": "towed"}, units={"effort": "min"})
     assert cleaned.hauls["effort"].tolist() == [1.5] * 4

@@ -53,6 +53,19 @@ def note_held_designs(tows: Rows, design: pd.Series, settings: Trawl) -> None:
         tows.note("warning" if advice else "info", text + advice)
 
 
+def doubt_unfished_total(tows: Rows, strata: pd.DataFrame) -> None:
+    """Among few strata, one may equal the rest by chance. If no tow is in it, it is their total."""
+    years = strata.groupby("year")["area_km2"]
+    is_half = np.isclose(2 * strata["area_km2"], years.transform("sum"), rtol=1e-3)
+    unfished = ~strata["stratum"].isin(tows.frame["stratum"]) & (years.transform("size") > 2)
+    for name in strata.loc[is_half & unfished, "stratum"].unique():
+        tows.note(
+            "warning",
+            f"The stratum '{name}' has no tow, and its area equals that of all the others. If it "
+            f"is their total, leave it out with `keep: {{stratum: {{not: [{name}]}}}}`.",
+        )
+
+
 def doubt_surveyed_area(tows: Rows, strata: pd.DataFrame) -> None:
     """Where the tows bring their strata's areas, a stratum under two names counts twice."""
     sampled = strata.merge(

@@ -10,6 +10,7 @@ from stockwright.inputs.screening.survey_rows import Rows, folded
 from stockwright.stages.trawl.designs import (
     design_years,
     doubt_surveyed_area,
+    doubt_unfished_total,
     note_held_designs,
     only_stratum,
 )
@@ -75,6 +76,7 @@ def survey_strata(tows: Rows, table: Rows | None, settings: Trawl) -> pd.DataFra
             f"The tows give strata {in_words(strata['stratum'][differing].unique())} another area "
             "than the strata table does. The table's is used.",
         )
+    doubt_unfished_total(tows, strata)
     if "subarea" not in strata:
         strata["subarea"] = _of_tows(tows, "subarea", strata, must_agree=False)
     strata["subarea"] = strata["subarea"].astype(object).fillna("").astype(str)
