@@ -1,5 +1,7 @@
 """Real stocks against the R package stockassessment 0.12.0."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +18,10 @@ CASES = (
     *("nsher_bevholt", "saithe2018", "saithe2018_ricker", "saithe2018_to2015", "saithe2025"),
     *("saithe2025_annexcfg", "wbss_herring_4fleets"),
 )
+MORE_CASES = (
+    *("irishseaplaice2019", "neasaithe2020", "nshaddock2018", "nssherring2025", "nswhiting2018"),
+    "turbot2018",
+)
 THEIR_NAMES = {"recruitment": "R", "ssb": "SSB", "fbar": "Fbar", "tsb": "TSB", "catch": "Catch"}
 
 
@@ -23,8 +29,17 @@ def expected(cases, case, name):
     return pd.read_csv(cases / case / "expected" / f"{name}.csv")
 
 
-def test_no_case_is_left_out(cases):
-    assert {path.parent.name for path in cases.glob("*/model.cfg")} == set(CASES)
+def test_no_case_is_left_out_unless_it_needs_a_further_option(cases):
+    listed = re.findall(r"(?m)^\| (\w+) \| (.*?) \|", (cases / "SOURCES-2.md").read_text("utf-8"))
+    further = {case for case, needs in listed if needs != "nothing new"}
+    found = {path.parent.name for path in cases.glob("*/model.cfg")}
+    assert found - further == {*CASES, *MORE_CASES}
+
+
+@pytest.mark.parametrize("case", MORE_CASES)
+def test_the_likelihood_of_more_stocks_equals_sam(cases, fitted, case):
+    nll = expected(cases, case, "fit").nll[0]
+    assert fitted(case).estimate.point.value == pytest.approx(nll, abs=1e-5)
 
 
 @pytest.mark.parametrize("case", CASES)
