@@ -30,7 +30,8 @@ def expected(cases, case, name):
 
 
 def test_no_case_is_left_out_unless_it_needs_a_further_option(cases):
-    listed = re.findall(r"(?m)^\| (\w+) \| (.*?) \|", (cases / "SOURCES-2.md").read_text("utf-8"))
+    table = (cases / "SOURCES-2.md").read_text("utf-8").partition("| case | repository")[0]
+    listed = re.findall(r"(?m)^\| (\w+) \| (.*?) \|", table)
     further = {case for case, needs in listed if needs != "nothing new"}
     found = {path.parent.name for path in cases.glob("*/model.cfg")}
     assert found - further == {*CASES, *MORE_CASES}
@@ -38,7 +39,7 @@ def test_no_case_is_left_out_unless_it_needs_a_further_option(cases):
 
 @pytest.mark.parametrize("case", MORE_CASES)
 def test_the_likelihood_of_more_stocks_equals_sam(cases, fitted, case):
-    nll = expected(cases, case, "fit").nll[0]
+    nll = pd.read_csv(min((cases / case).glob("*/fit.csv"))).nll[0]
     assert fitted(case).estimate.point.value == pytest.approx(nll, abs=1e-5)
 
 
