@@ -150,8 +150,9 @@ def _series_table(series: LogSeries, settings: Cpue) -> pd.DataFrame:
     base, covariance = base_place(series, settings), series.covariance
     variance = np.diag(covariance)
     # The mean is over the measured years, so that a token's error does not widen theirs.
-    with_mean = covariance[:, series.measured].mean(axis=1)
-    about_mean = variance - 2 * with_mean + with_mean[series.measured].mean()
+    with_measured = covariance.compress(series.measured, axis=1)
+    among_measured = with_measured.compress(series.measured, axis=0)
+    about_mean = variance - 2 * with_measured.mean(axis=1) + among_measured.mean()
     about_base = variance - 2 * covariance[base] + variance[base]
     index = np.exp(series.log_rate - series.log_rate[base])
     creep = (1 + settings.efficiency_creep) ** (series.years - series.years[base]).astype(float)
