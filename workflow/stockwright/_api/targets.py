@@ -6,10 +6,15 @@ from pathlib import Path
 
 from stockwright.config.step import RECORD
 from stockwright.errors import InputError, suggestion
-from stockwright.plan.documents import figure_module, section_of, sections
+from stockwright.plan.documents import (
+    _drawn_steps,
+    _product_names,
+    figure_module,
+    sections,
+)
+from stockwright.plan.products import _FORMATS
 from stockwright.plan.stock_plan import StockPlan, folder_of
 from stockwright.provenance.records import read_record
-from stockwright.stages import stage_of
 
 
 @dataclass
@@ -25,19 +30,13 @@ class _Wanted:
     def add(self, name: str) -> None:
         plan, folders = self.plan, self.plan.folders()
         drawn = {f"figures/{each}": each for each in sections(plan) if figure_module(each)}
-        kinds, formats = plan.stock.documents.kinds, ("html", "pdf", "docx")
-        documents = [f"{kind}.{suffix}" for kind in kinds for suffix in formats]
-        documents += [
-            "tables.xlsx",
-            *(file for each in plan.stock.stages() for file in each.exports),
-        ]
+        documents = _product_names(plan, _FORMATS)
         if name in documents:
             self.documents.append(name)
             self._add_steps(folders)
         elif name in drawn:
             self.figures.append(drawn[name])
-            read = (drawn[name], *getattr(stage_of(drawn[name]), "figures_read", ()))
-            self._add_steps(folder for folder in folders if section_of(folder) in read)
+            self._add_steps(_drawn_steps(plan, drawn[name]))
         elif name in folders:
             self._add_steps([name])
         elif under := [folder for folder in folders if folder.startswith(f"{name}/")]:

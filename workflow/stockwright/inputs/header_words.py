@@ -4,9 +4,8 @@ Every word of the header must be accounted for: `total_catch_wt_kg` is a catch, 
 `total_catch_numbers` and `EFFORT_NO` say something that we cannot tell.
 """
 
-import re
-
 from stockwright.config.units import same_dimension
+from stockwright.inputs.unread import words_of
 
 HEADER_WORDS = {
     "vessel": (
@@ -44,7 +43,7 @@ HEADER_WORDS = {
 def header_rank(name: str, header: str, units: tuple[str, ...]) -> tuple[int, ...] | None:
     """Lower is plainer. None if the header does not mean this name, in one of these units."""
     meaning, beside = (words.split() for words in HEADER_WORDS[name])
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
+    words = words_of(header).split()
     words = [
         word for word in words if not any(same_dimension(word, unit) for unit in units)
     ] or words

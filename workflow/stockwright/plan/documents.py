@@ -7,7 +7,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,20 @@ def sections(plan: StockPlan) -> list[str]:
 
 def figure_module(section: str) -> Path | None:
     return module_file(f"stockwright.stages.{section}.figures")
+
+
+def _drawn_steps(plan: StockPlan, section: str) -> list[str]:
+    """The section's steps, and those of the sections that its figures also read."""
+    read = {section}
+    if stage := stage_of(section):
+        read.update(stage.figures_read)
+    return [folder for folder in plan.steps if section_of(folder) in read]
+
+
+def _product_names(plan: StockPlan, formats: Sequence[str]) -> list[str]:
+    names = [f"{kind}.{suffix}" for kind in plan.stock.documents.kinds for suffix in formats]
+    exports = ["tables.xlsx", *(name for each in plan.stock.stages() for name in each.exports)]
+    return list(dict.fromkeys(names + exports))
 
 
 def prose_folder(plan: StockPlan) -> Path:
@@ -80,10 +94,7 @@ class DocumentFlow:
 
     def products(self, stock: str) -> list[str]:
         """The names of a stock's documents and exports, under results/<stock>/."""
-        plan, formats = self.flow.plan(stock), self.flow.project.formats
-        names = [f"{kind}.{suffix}" for kind in plan.stock.documents.kinds for suffix in formats]
-        exports = ["tables.xlsx", *(name for each in plan.stock.stages() for name in each.exports)]
-        return list(dict.fromkeys(names + exports))
+        return _product_names(self.flow.plan(stock), self.flow.project.formats)
 
     def figure_inputs(self, wildcards: Wildcards) -> list[str]:
         records = self.flow.records(wildcards.stock, self._drawn_from(wildcards))
@@ -171,11 +182,7 @@ class DocumentFlow:
         return [file, *(each for name in included for each in self._with_includes(name))]
 
     def _drawn(self, wildcards: Wildcards) -> list[str]:
-        """The section's steps, and those of the sections that it also reads."""
-        plan, read = self.flow.plan(wildcards.stock), {wildcards.section}
-        if stage := stage_of(wildcards.section):
-            read.update(stage.figures_read)
-        return [folder for folder in plan.steps if section_of(folder) in read]
+        return _drawn_steps(self.flow.plan(wildcards.stock), wildcards.section)
 
     def _drawn_from(self, wildcards: Wildcards) -> list[str]:
         """With all that they derive from."""

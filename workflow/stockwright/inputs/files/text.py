@@ -119,7 +119,7 @@ def zip_members(path: Path) -> list[str]:
 
 
 def is_workbook(file: Any) -> bool:
-    """Whether an open zip archive is an xlsx, xlsb or ods workbook."""
+    """Whether a zip archive, open or by its path, is an xlsx, xlsb or ods workbook."""
     with zipfile.ZipFile(file) as archive:
         return bool({"[Content_Types].xml", "content.xml"} & set(archive.namelist()))
 

@@ -19,7 +19,7 @@ from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError
 from stockwright.inputs.files.opening import open_source, tables_in
 from stockwright.inputs.files.source import Source, header_key
-from stockwright.inputs.files.text import decode, unpacked, zip_members
+from stockwright.inputs.files.text import decode, is_workbook, unpacked, zip_members
 
 RECORD_TYPES = ("HH", "HL", "CA")
 _NEVER_SENT = ("EDOM", "ReasonHaulDisruption")
@@ -71,7 +71,7 @@ def _parsed(path: Path, *_version: object) -> dict[str, pd.DataFrame]:
 
 def _tables(path: Path) -> Iterator[tuple[str, pd.DataFrame]]:
     members = zip_members(path)
-    is_archive = bool(members) and not {"[Content_Types].xml", "content.xml"} & set(members)
+    is_archive = bool(members) and not is_workbook(path)
     for member in members if is_archive else [None]:
         # ICES adds a disclaimer and more to its archives.
         if member and not member.lower().endswith((".csv", ".txt")):
