@@ -38,5 +38,4 @@ dependencies:
   - xlsxwriter>=3.3
   - pip
   - pip:
-      - rdata>=1.1
       - typst>=0.15

@@ -8,3 +8,6 @@ ROWS = 100_000_000
 COLUMNS = 2_000
 WORKBOOK_CELLS = 50_000_000
 LINES_ABOVE_HEADER = 200
+R_NESTING = 1_000
+R_OBJECTS = 5_000_000
+"""Lists, vectors and pieces of code in one R file. The elements of a vector do not count."""

@@ -13,13 +13,13 @@ from stockwright.errors import InputError
 from stockwright.inputs import limits
 from stockwright.inputs.files.delimited import open_delimited
 from stockwright.inputs.files.r_files import r_frames, read_r_frame
+from stockwright.inputs.files.r_parser import R_HEADER
 from stockwright.inputs.files.source import Cells, Source
 from stockwright.inputs.files.text import unpacked, zip_members
 from stockwright.inputs.files.workbooks import as_column, open_workbook
 
 _SAS = bytes(12) + bytes.fromhex("c2ea8160b31411cf")
 _SAS_TRANSPORT = b"HEADER RECORD*******LIB"
-_R = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0\0")
 _OLD_EXCEL = bytes.fromhex("d0cf11e0")
 
 
@@ -35,7 +35,7 @@ def open_source(
         return _open_parquet(path, data)
     if data.startswith((_SAS, _SAS_TRANSPORT)):
         return frame_source(path, _read_sas(path, data, spec.encoding), "SAS")
-    if data.startswith(_R):
+    if R_HEADER.match(data):
         return frame_source(path, read_r_frame(path, data, sheet, spec), "R")
     if data.startswith(b"version https://git-lfs"):
         raise InputError(f"{path}: this is a Git LFS pointer, not the data. Run `git lfs pull`.")
@@ -52,7 +52,7 @@ def tables_in(path: Path, data: bytes) -> list[str | None]:
         except CalamineError:
             return [None]  # Opening it says what is wrong.
         return list(book.sheet_names)
-    if data.startswith(_R):
+    if R_HEADER.match(data):
         return [name or None for name in r_frames(path, data)]
     return [None] if data.startswith((b"PAR1", _SAS, _SAS_TRANSPORT)) else []
 

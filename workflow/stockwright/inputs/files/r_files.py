@@ -1,7 +1,5 @@
-"""The data frames of an .rds or .RData file. Nothing in the file is evaluated."""
+"""The data frames of an .rds or .RData file."""
 
-import warnings
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +8,14 @@ import pandas as pd
 
 from stockwright.config.tables import TableSpec
 from stockwright.errors import InputError, suggestion
+from stockwright.inputs.files.r_objects import NUMERIC, RObject, r_object
+from stockwright.inputs.files.source import refuse_if_too_wide
 
-_MAX_NESTING = 4
 _SETTING = "Set `time_zone` to the zone of the computer that made the file, such as Europe/Oslo."
+_NO_ZONE = "Etc/Universal"
+"""Marks the times that R shows in the zone of whichever computer it runs on."""
+_LONGEST_S = 9e9
+"""Times further than this from 1970 do not fit a timestamp."""
 
 
 def read_r_frame(path: Path, data: bytes, sheet: str | None, spec: TableSpec) -> pd.DataFrame:
@@ -24,59 +27,78 @@ def read_r_frame(path: Path, data: bytes, sheet: str | None, spec: TableSpec) ->
             f"{path}: it holds {len(frames)} data frame(s). Name one with `sheet`. "
             + suggestion(sheet or "", frames)
         )
-    return _in_local_time(frames[chosen[0]], spec.time_zone)
+    refuse_if_too_wide(frames[chosen[0]].size, path)
+    return _in_local_time(_frame(frames[chosen[0]]), spec.time_zone)
 
 
-def r_frames(path: Path, data: bytes, encoding: str | None = None) -> dict[str, pd.DataFrame]:
+def r_frames(path: Path, data: bytes, encoding: str | None = None) -> dict[str, RObject]:
     """By name, as R would reach them: `survey$hauls`. A file of one frame names it ''."""
-    import rdata
+    return r_object(data, path, encoding).find("data.frame")
 
-    classes = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D"),
-        "POSIXct": _times,
+
+def _frame(table: RObject) -> pd.DataFrame:
+    items = table.items()
+    plain = {
+        at: item
+        for at, (_, item) in enumerate(items)
+        if item.kind in (*NUMERIC, "character") and item.shape[0] == item.size
     }
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parsed = rdata.parser.parse_data(data, extension=".rda" if data[:1] == b"R" else ".rds")
-            content = rdata.conversion.convert(
-                parsed, classes, default_encoding=encoding or "utf-8"
-            )
-    except Exception as error:  # The library has no error class of its own.
-        raise InputError(f"{path}: the R file cannot be read ({error}).") from None
-    return dict(_frames(content, ()))
+    if len({item.size for item in plain.values()}) > 1:
+        raise table.error("has columns of different lengths")
+    columns = {at: _column(item) for at, item in plain.items()}
+    frame = pd.DataFrame(columns).reindex(columns=range(len(items)))
+    frame.columns = pd.Index([name for name, _ in items])
+    frame.attrs["warnings"] = {
+        name: f"{name} does not hold one number, date or text in each row, and is read as empty."
+        for at, (name, _) in enumerate(items)
+        if at not in plain
+    }
+    return frame
 
 
-def _frames(content: Any, names: tuple[str, ...]) -> Iterator[tuple[str, pd.DataFrame]]:
-    if isinstance(content, pd.DataFrame):
-        yield "$".join(names), content
-    elif isinstance(content, dict | list) and len(names) < _MAX_NESTING:
-        for name, item in content.items() if isinstance(content, dict) else enumerate(content, 1):
-            yield from _frames(item, (*names, str(name)))
+def _column(column: RObject) -> Any:
+    classes = column.classes
+    if column.kind == "character":
+        return pd.array(column.strings(), dtype="string")
+    if "factor" in classes:
+        return pd.Categorical(pd.array(column.strings(), dtype="string"))
+    if "integer64" in classes and column.stored().dtype.kind == "f":
+        # The package bit64, which data.table uses for long numbers, keeps their bits in doubles.
+        whole = column.stored().astype(float).view(np.int64)
+        return pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)
+    values = column.numbers().ravel()
+    if "Date" in classes:
+        return _instants(values, 86400)
+    if "POSIXct" in classes:
+        zone = next(iter(column.attribute("tzone").strings()), None) or ""
+        times = _instants(values, 1).tz_localize("UTC")
+        try:
+            return times.tz_convert({"": _NO_ZONE, _NO_ZONE: "UTC"}.get(zone, zone))
+        except (KeyError, ValueError, OSError):
+            raise column.error(f"is in the time zone {zone[:40]!r}, which is not known") from None
+    if column.kind == "double":
+        return values
+    missing = np.isnan(values)
+    if column.kind == "logical":
+        return pd.arrays.BooleanArray(values != 0, missing)
+    return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), missing)
 
 
-_NO_ZONE = "Etc/Universal"
-"""Marks the times that R shows in the zone of whichever computer it runs on."""
-
-
-def _times(seconds: Any, attributes: Mapping[str, Any]) -> pd.DatetimeIndex:
-    zone = str(next(iter(attributes.get("tzone", [])), ""))
-    zone = {"": _NO_ZONE, _NO_ZONE: "UTC"}.get(zone, zone)
-    return pd.to_datetime(_floats(seconds), unit="s", utc=True).tz_convert(zone)
+def _instants(values: np.ndarray, unit_s: int) -> pd.DatetimeIndex:
+    seconds = np.where(np.abs(values) < _LONGEST_S / unit_s, values, np.nan) * unit_s
+    return pd.to_datetime(seconds, unit="s")
 
 
 def _in_local_time(frame: pd.DataFrame, zone: str | None) -> pd.DataFrame:
-    doubts = {}
-    for name in [
-        name for name, kind in frame.dtypes.items() if str(getattr(kind, "tz", "")) == _NO_ZONE
-    ]:
-        times = frame[name]
+    doubts = frame.attrs["warnings"]
+    for at, (name, times) in enumerate(list(frame.items())):
+        if str(getattr(times.dtype, "tz", "")) != _NO_ZONE:
+            continue
         shifts = (times - times.dt.round("D")).dropna().unique() / pd.Timedelta(hours=1)
         if zone or not shifts.any():
-            frame[name] = times.dt.tz_convert(zone or "UTC")
+            frame.isetitem(at, times.dt.tz_convert(zone or "UTC").array)
         elif np.ptp(shifts) <= 1 and np.abs(shifts).max() < 11 and not (shifts % 0.25).any():
-            frame[name] = times.dt.round("D")
+            frame.isetitem(at, times.dt.round("D").array)
             doubts[name] = (
                 f"the times of {name} have no zone. They look like midnights of one zone, and are "
                 f"read as plain dates there. {_SETTING}"
@@ -86,9 +108,4 @@ def _in_local_time(frame: pd.DataFrame, zone: str | None) -> pd.DataFrame:
                 f"the times of {name} have no zone, and are read in UTC, which moves some to "
                 f"another day. {_SETTING}"
             )
-    frame.attrs["warnings"] = doubts
     return frame
-
-
-def _floats(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
