@@ -14,6 +14,7 @@ from tests.workflow import agreeing_runs
 from tests.workflow.restated_demos import RESTATEMENTS
 
 from stockwright.cli.projects import bundled_stocks
+from stockwright.plan.checking import check_stock
 from stockwright.plan.stock import Stock
 from stockwright.provenance.runs import read_run
 from stockwright.results import Results
@@ -150,3 +151,18 @@ def test_the_archive_holds_no_restricted_vessel_by_name_or_by_code(demos):
         assert not [name for name in names if name in words], member
         if member.startswith("results/") and member.endswith((".csv", ".qmd", ".json")):
             assert not [code for code in codes if code in words], member
+
+
+@pytest.mark.parametrize("stock", DEMOS)
+def test_check_gives_the_warnings_of_the_run(demos, stock, monkeypatch):
+    monkeypatch.chdir(demos.folder)
+    said = "\n".join(finding.message for finding in check_stock(stock))
+    records = [json.loads(path.read_text()) for path in (demos.results / stock).rglob("step.json")]
+    fitted = ("assessment", "reference_points", "forecast", "sensitivity")
+    notes = [
+        note["message"]
+        for record in records
+        for note in record["notes"]
+        if not record["step"].startswith(fitted) and note["level"] == "warning"
+    ]
+    assert [message for message in notes if message not in said] == []

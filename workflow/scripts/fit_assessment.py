@@ -10,19 +10,32 @@ from stockwright.stages.assessment.checks import (
     require_convergence,
 )
 from stockwright.stages.assessment.fitting import fit_stock
-from stockwright.stages.assessment.reading import read_inputs
+from stockwright.stages.assessment.reading import Inputs, read_inputs
 from stockwright.stages.assessment.saved import SavedFit
 from stockwright.stages.assessment.settings import Sources, Units
 from stockwright.stages.assessment.summary import stock_summary
 
 
-def main(job: Job) -> None:
+def read(job: Job, units: Units) -> Inputs:
     sources: Sources = job.setting("sources", Sources)
-    units: Units = job.setting("units", Units)
     tuning = zip(sources.tuning.items(), job.inputs("series"), strict=True)
     series = {name: read_index(path, own.series or name) for (name, own), path in tuning}
     inputs = read_inputs(sources, series, units)
     job.note(inputs.notes)
+    return inputs
+
+
+def rehearse(job: Job) -> None:
+    """The model is fitted only if an apportionment or predation is to be checked against it."""
+    if job.wants("summary"):
+        main(job)
+    else:
+        read(job, job.setting("units", Units))
+
+
+def main(job: Job) -> None:
+    units: Units = job.setting("units", Units)
+    inputs = read(job, units)
     fit = fit_stock(inputs.data, inputs.structure)
     summary = stock_summary(fit, units)
     checks = check_fit(fit, summary)

@@ -216,3 +216,14 @@ def test_a_variant_named_after_a_vessel_is_refused(publish, logbooks):
     stock = {"logbooks": {"a": book()}, "cpue": {"a": {"logbook": "a"}}, "variants": variants}
     with pytest.raises(InputError, match=r"line \d+: variants\.without_ulvsund: its name holds"):
         publish(stock, a=logbooks.six_vessels())
+
+
+def test_a_tangle_too_large_to_search_is_thinned_until_it_is_safe():
+    # A chain: row n sums the cells n and n + 1, each of two vessels. Only the ends share theirs.
+    size = 601
+    thin = {cell: frozenset({2 * cell, 2 * cell + 1}) for cell in range(size)}
+    thin[size] = thin[0]
+    rows = [_Row([{cell: 1.0, cell + 1: 1.0}], (cell,)) for cell in range(size)]
+    withheld = _suppress(rows, thin)
+    # The alternating sum of the whole chain is its two ends, so any one row breaks it.
+    assert 1 <= len(withheld) <= size // 20

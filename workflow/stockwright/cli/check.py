@@ -1,4 +1,4 @@
-"""`stockwright check`: validate the stock files and read all their inputs, without fitting."""
+"""`stockwright check`: validate the stock files and all their inputs."""
 
 import argparse
 import contextlib

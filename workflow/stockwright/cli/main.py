@@ -12,7 +12,7 @@ from stockwright.errors import StockwrightError
 COMMANDS = {
     "init": "make a project folder",
     "inspect": "show how a table is read, and propose its columns",
-    "check": "validate the stock files and their inputs, without fitting",
+    "check": "validate the stock files and their inputs, short of the slow models",
     "archive": "pack a stock's inputs, results and documents into one file",
     "verify": "rerun an archive and compare every number",
     "diff": "show what changed between two archives or result folders",

@@ -37,10 +37,9 @@ class Step:
     It takes `settings` as keyword arguments, returns Notes, and raises InputError.
     """
     rehearsal: str | None = None
-    """`module:function`, for a step whose check reads or writes results that take no fitting.
+    """The name of its script, which `stockwright check` then runs in place of `check`.
 
-    It takes a `Rehearsal` before the settings. It is called in place of `check`, unless the
-    rehearsal of a step that it needs has failed.
+    That needs a sound stock file, and the results of the rehearsals of all that the step needs.
     """
     restricted_by_default: bool = False
     """Whether its input files are restricted unless marked public, as logbooks are."""

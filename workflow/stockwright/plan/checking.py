@@ -1,7 +1,7 @@
-"""Every problem of a stock file and its inputs that can be found without fitting."""
+"""Every problem of a stock file and its inputs that can be found short of the slow models."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -13,13 +13,14 @@ from pydantic import ValidationError
 from stockwright.config.documents import Acknowledgement
 from stockwright.config.files import Download
 from stockwright.config.step import Step
-from stockwright.errors import InputError, StockwrightError
+from stockwright.errors import InputError, ModelError, StockwrightError
 from stockwright.inputs.files.downloads import _fetch_unless_kept
 from stockwright.inputs.receipts import opened_tables, receipt
 from stockwright.plan.loading import read_yaml
+from stockwright.plan.rehearsal import _Rehearsal
 from stockwright.plan.stock import Stock
-from stockwright.plan.stock_plan import STOCK_FOLDER, folder_of, load_stock
-from stockwright.results.rehearsal import Rehearsal
+from stockwright.plan.stock_plan import STOCK_FOLDER, StockPlan, load_stock
+from stockwright.results.notes import Note
 from stockwright.stages import all_stages
 
 
@@ -36,75 +37,73 @@ def check_stock(name: str, receipts: list[str] | None = None) -> list[Finding]:
     """
     findings: list[Finding] = []
     acknowledged: list[Acknowledgement] = []
-    base: dict[str, Step] = {}
+    steps: list[tuple[StockPlan | None, Step]]
     try:
         plan = load_stock(name)
-        steps = [step for run in (plan, *plan.variants.values()) for step in run.steps.values()]
-        acknowledged, base = plan.stock.documents.acknowledged, plan.steps
+        steps, acknowledged = list(_steps_that_run(plan)), plan.stock.documents.acknowledged
         if not steps:
             cause = "it has no section, so there is nothing to compute."
             findings.append(Finding("error", f"{STOCK_FOLDER / name}.yaml: {cause}"))
     except InputError as error:
         findings += _errors(str(error))
-        steps = _sound_steps(name)
+        steps = [(None, step) for step in _sound_steps(name)]
     reported = "\n".join(finding.message for finding in findings)
-    distinct: dict[tuple[str, str], Step] = {}
-    for step in steps:
-        distinct.setdefault((step.folder, step.settings_json), step)
+    wanted = {
+        run.result(path) for run, step in steps if run and step.rehearsal for path in step.needed
+    }
+    said: set[Finding] = set()
     with TemporaryDirectory(prefix="stockwright-check-") as folder:
-        for step in distinct.values():
-            rehearsal = _rehearsal(step, base, Path(folder))
+        for run, step in steps:
+            job = _Rehearsal(run, step, Path(folder), wanted) if run and step.rehearsal else None
+            variant = run.name.partition("/variants/")[2] if run else ""
             with opened_tables() as tables:
-                findings += _check_step(step, rehearsal, reported, acknowledged)
+                found = _check_step(step, job, reported, acknowledged, bool(variant))
+            prefix = f"variant {variant}, " if variant else ""
+            findings += [Finding(f.level, prefix + f.message) for f in found if f not in said]
+            said.update(found)
             if receipts is not None:
                 texts = (f"{step.folder.replace('/', '.')}: {receipt(rows)}" for rows in tables)
                 receipts += [text for text in dict.fromkeys(texts) if text not in receipts]
     return list(dict.fromkeys(findings))
 
 
-def _rehearsal(step: Step, base: Mapping[str, Step], root: Path) -> Rehearsal | None:
-    """None for a variant's own step, and for one whose earlier steps have failed."""
-    if not step.rehearsal or base.get(step.folder) is not step:
-        return None
-    rehearsed = {folder: each for folder, each in base.items() if each.rehearsal}
-    listed = {name: [need] if isinstance(need, str) else need for name, need in step.needs.items()}
-    needs = {
-        name: [root / path for path in paths if folder_of(path) in rehearsed]
-        for name, paths in listed.items()
-    }
-    if not all(path.is_file() for paths in needs.values() for path in paths):
-        return None
-    read = {folder_of(path) for each in rehearsed.values() for path in each.needed}
-    (root / step.folder).mkdir(parents=True, exist_ok=True)
-    return Rehearsal(needs, root / step.folder if step.folder in read else None)
+def _steps_that_run(plan: StockPlan) -> Iterator[tuple[StockPlan, Step]]:
+    """Each after those that it needs."""
+    yield from ((plan, step) for step in plan.steps.values())
+    running = set(plan.folders())
+    for name, run in plan.variants.items():
+        own = (step for folder, step in run.steps.items() if f"variants/{name}/{folder}" in running)
+        yield from ((run, step) for step in own)
 
 
 def _check_step(
-    step: Step, rehearsal: Rehearsal | None, reported: str, acknowledged: Sequence[Acknowledgement]
+    step: Step,
+    job: _Rehearsal | None,
+    reported: str,
+    acknowledged: Sequence[Acknowledgement],
+    of_variant: bool,
 ) -> list[Finding]:
     where = step.folder.replace("/", ".") + ": "
-    absent = []
-    for spec in step.file_specs:
-        try:
-            spec.paths()
-            for file in spec.files:
-                if isinstance(file, Download):
-                    _fetch_unless_kept(file.url, file.sha256, file.path)
-        except (InputError, OSError) as error:
-            absent.append(str(error))
-    check, files = (step.rehearsal, [rehearsal]) if rehearsal else (step.check, [])
-    if absent or check is None:
+    if absent := list(_absent_files(step)):
         return [Finding("error", where + cause) for cause in absent if cause not in reported]
-    module, _, function = check.partition(":")
+    notes: list[Note] = job.notes if job else []
+    failure: list[Finding] = []
     try:
-        notes = list(getattr(import_module(module), function)(*files, **step.settings))
+        if job and step.rehearsal and job.can_run:
+            job.run(step.rehearsal)
+        elif step.check:
+            module, _, function = step.check.partition(":")
+            notes += getattr(import_module(module), function)(**step.settings)
+    except ModelError as error:
+        # A run goes on without a variant that cannot be fitted.
+        failure = [Finding("warning" if of_variant else "error", where + str(error))]
     except (StockwrightError, OSError) as error:
-        return _errors(str(error), where)
+        failure = _errors(str(error), where)
     except MemoryError:
-        return [Finding("error", f"{where}its files do not fit in this computer's memory.")]
+        failure = [Finding("error", f"{where}its files do not fit in this computer's memory.")]
     except Exception as error:  # The other steps must still be checked.
         fault = f"a fault in Stockwright ({type(error).__name__}: {error}). Please report it."
-        return [Finding("error", where + fault)]
+        failure = [Finding("error", where + fault)]
     findings = []
     for note in notes:
         about = (each for each in acknowledged if each.covers(step.folder, note.message))
@@ -114,7 +113,18 @@ def _check_step(
             findings.append(
                 Finding("info" if note.level == "info" else "warning", where + note.message)
             )
-    return findings
+    return findings + failure
+
+
+def _absent_files(step: Step) -> Iterator[str]:
+    for spec in step.file_specs:
+        try:
+            spec.paths()
+            for file in spec.files:
+                if isinstance(file, Download):
+                    _fetch_unless_kept(file.url, file.sha256, file.path)
+        except (InputError, OSError) as error:
+            yield str(error)
 
 
 def _errors(message: str, where: str = "") -> list[Finding]:

@@ -67,6 +67,10 @@ class Job:
     def output(self, name: str) -> Path:
         return Path(self._rule.output[name])
 
+    def wants(self, name: str) -> bool:
+        """Whether an output is asked for. In a run all are, and in a rehearsal few."""
+        return name in self._rule.output.keys()  # noqa: SIM118
+
     @property
     def seed(self) -> int:
         """The step's own seed. Only a step planned as `random` has one."""

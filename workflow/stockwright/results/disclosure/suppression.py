@@ -23,6 +23,10 @@ _Thin = Mapping[int, frozenset[int]]
 _ZERO = 1e-8
 _MOST_RETRIED = 20
 _MANY = 40
+_LARGEST_TANGLE = 200
+"""The search for pairs is cubic in the number of linked combinations. More than this are taken to
+disclose, unsearched, and one row in every `_THINNED` goes until they fall apart."""
+_THINNED = 20
 
 
 @dataclass(frozen=True)
@@ -65,18 +69,24 @@ def _neighbourhoods(rows: Sequence[_Row]) -> list[list[int]]:
     if len(rows) < _MANY:
         return []
     small = [at for at, row in enumerate(rows) if sum(map(len, row.sums)) < _MANY]
-    links = [(at, len(rows) + cell) for at in small for each in rows[at].sums for cell in each]
+    cells = {at: [cell for each in rows[at].sums for cell in each] for at in small}
+    return [group for group in _linked(cells) if len(group) > 1]
+
+
+def _linked(cells: Mapping[int, Iterable[int]]) -> list[list[int]]:
+    """The keys, in groups that share no cell with each other."""
+    count = max(cells, default=0) + 1
+    links = [(at, count + cell) for at, own in cells.items() for cell in own]
     if not links:
         return []
     ends, nodes = np.unique(links, return_inverse=True)
     graph = coo_array((np.ones(len(links)), nodes.reshape(-1, 2).T), shape=(len(ends),) * 2)
     groups = defaultdict(list)
-    for end, label in zip(
-        ends.tolist(), connected_components(graph, directed=False)[1], strict=True
-    ):
-        if end < len(rows):
+    labels = connected_components(graph, directed=False)[1]
+    for end, label in zip(ends.tolist(), labels, strict=True):
+        if end < count:
             groups[label].append(end)
-    return [group for group in groups.values() if len(group) > 1]
+    return list(groups.values())
 
 
 def _suppress_together(rows: Sequence[_Row], thin: _Thin, settled: Sequence[_Row]) -> set[int]:
@@ -87,7 +97,9 @@ def _suppress_together(rows: Sequence[_Row], thin: _Thin, settled: Sequence[_Row
             (at, s) for at, row in enumerate(everything) if at not in without for s in row.sums
         ]
         for sums in _disclosures([vector for _, vector in shown], thin):
-            yield {shown[number][0] for number in sums}
+            involved = {shown[number][0] for number in sums}
+            if min(involved) < len(rows):
+                yield involved
 
     while found := list(disclosures(withheld)):
         for involved in found:
@@ -107,8 +119,15 @@ def _disclosures(sums: Sequence[_Vector], thin: _Thin) -> Iterator[set[int]]:
     direct = [each for each in combinations if len(_vessels(each.cells, thin)) < 3]
     if direct:
         yield from (set(each.sums) for each in direct)
-    elif combinations := _without_covered(combinations, thin):
-        yield from _of_vessel_pairs(combinations, thin)
+        return
+    combinations = _without_covered(combinations, thin)
+    for group in _linked({at: each.cells for at, each in enumerate(combinations)}):
+        tangle = [combinations[at] for at in group]
+        if len(tangle) <= _LARGEST_TANGLE:
+            yield from _of_vessel_pairs(tangle, thin)
+        else:
+            for start in range(0, len(tangle), _THINNED):
+                yield {at for each in tangle[start : start + _THINNED] for at in each.sums}
 
 
 def _vessels(cells: Iterable[int], thin: _Thin) -> frozenset[int]:

@@ -20,6 +20,7 @@ from stockwright.stages.combine.weights import area_weights
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
+_USUAL_EXTRA_SD = 0.2
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,21 @@ def combine(
     )
 
 
+def _without_chains(
+    tables: Mapping[str, IndexSeries], settings: Combine, name: str
+) -> tuple[pd.DataFrame, list[Note]]:
+    """The notes on the series, and an index good enough to check later steps with."""
+    weights, _, notes = area_weights(settings)
+    model, model_notes = build_model(tables, weights, settings)
+    extra_sd, count = np.full(len(model.estimated), _USUAL_EXTRA_SD), len(model.years) - 1
+    centre, root = model.conditional(extra_sd)
+    draws = centre + np.random.default_rng(0).standard_normal((1000, len(centre))) @ root.T
+    log_index = np.insert(draws[:, :count], model.years.searchsorted(model.base_year), 0, 1)
+    index = _index(name, model, log_index)
+    conflicts = [] if model.estimated else conflict(model, extra_sd, index)[2]
+    return index, [*notes, *model_notes, *conflicts]
+
+
 def _draw(model: Model, settings: Combine, seed: int) -> tuple[np.ndarray, np.ndarray, Chains]:
     """Draws of the coefficients and of τ. Where τ is sampled, the coefficients follow given it."""
     length = {"draws": settings.draws, "chains": settings.chains, "seed": seed}
@@ -95,7 +111,7 @@ def _draw(model: Model, settings: Combine, seed: int) -> tuple[np.ndarray, np.nd
         centre, root = model.conditional(np.empty(0))
         chains = sample(model.log_posterior, centre, root, is_normal=True, **length)
         return chains.draws, chains.draws[..., :0], chains
-    centre, root = np.full(count, 0.2), 0.05 * np.eye(count)
+    centre, root = np.full(count, _USUAL_EXTRA_SD), 0.05 * np.eye(count)
     chains = sample(model.log_marginal, centre, root, is_normal=False, **length)
     shape = (*chains.diverging.shape, model.design.shape[1])
     coefficients = np.random.default_rng([seed, 1]).standard_normal(shape)

@@ -2,11 +2,8 @@
 
 from stockwright.config.tables import TableSpec
 from stockwright.results.notes import Note
-from stockwright.results.rehearsal import Rehearsal
-from stockwright.stages.predation.annual import scale_to_assessment, scaling_notes
-from stockwright.stages.predation.consumption import daily_consumption
 from stockwright.stages.predation.diet import kinds_of_prey
-from stockwright.stages.predation.predator import read_predator, read_shares
+from stockwright.stages.predation.predator import read_shares
 from stockwright.stages.predation.settings import Predation
 from stockwright.stages.predation.stomachs import read_stomachs
 from stockwright.stages.predation.yearly_tables import assessed_biomass, read_catch
@@ -22,19 +19,6 @@ def check_consumption(predation: Predation) -> list[Note]:
         for name, prey in predation.prey.items():
             notes += kinds_of_prey(name, prey, list(rows.frame["prey"].dropna().unique()))[2]
     return notes
-
-
-def rehearse(files: Rehearsal, predation: Predation) -> list[Note]:
-    """The stomachs against the survey's tows. No note depends on the resampling."""
-    assert predation.stomachs is not None
-    settings = predation.model_copy(update={"replicates": 2})
-    predator = read_predator(files.input, settings)
-    assessed_t, notes = assessed_biomass(settings.predator_biomass, None)
-    stomachs = read_stomachs(predation.stomachs, settings)
-    consumption = daily_consumption(predator, stomachs, settings, seed=0)
-    if isinstance(settings.predator_biomass, TableSpec):
-        notes += scaling_notes(scale_to_assessment(consumption.daily, assessed_t), assessed_t)
-    return [*consumption.notes, *notes]
 
 
 def check_comparison(

@@ -95,12 +95,7 @@ def read_survey(settings: Setline) -> tuple[Table, Table | None]:
 
 
 def check(setline: Setline) -> tuple[Note, ...]:
-    """All that a run would say of the sets. The resamples bring no note, so few are drawn."""
-    from stockwright.stages.setline.survey import estimate_survey
-
-    sets = usable_sets(*read_survey(setline), setline)
-    brief = setline.model_copy(update={"resamples": 2})
-    return (*sets.notes, *estimate_survey(sets, brief, 0).notes)
+    return usable_sets(*read_survey(setline), setline).notes
 
 
 def usable_sets(table: Table, hook_table: Table | None, settings: Setline) -> Sets:
