@@ -48,6 +48,11 @@ def test_packed_dates(tmp_path, written, settings, expected):
     assert dates(tmp_path, written, **settings) == stamps(*expected)
 
 
+def test_a_date_and_a_time_in_one_run_of_digits(tmp_path):
+    found = dates(tmp_path, ["201903140830", "20191231235959", "20200101T0005"])
+    assert found == stamps("2019-03-14 08:30", "2019-12-31 23:59:59", "2020-01-01 00:05")
+
+
 @pytest.mark.parametrize(
     ("written", "message"),
     [

@@ -1,26 +1,34 @@
 """Corrections of how tables are read excuse only the steps that had the fault."""
 
+import os
+import subprocess
 from dataclasses import asdict
 
 import pytest
 
 from stockwright._released.corrections import CORRECTIONS
+from stockwright.config.tables import TableSpec
+from stockwright.inputs.schema import Column, Schema
+from stockwright.inputs.table import read_table
 from stockwright.provenance.agreement import Difference
-from stockwright.provenance.corrections import explained_by
+from stockwright.provenance.corrections import _refused_by, explained_by
 from stockwright.provenance.records import Record
 from stockwright.results.storage import write_json
 from stockwright.stages.catches.settings import Catches
 from stockwright.stages.catches.tables import catch_tables
+from stockwright.stages.cpue.limits import in_units_of_hauls
+from stockwright.stages.cpue.settings import Cpue
 from stockwright.stages.logbooks.cleaning import clean_logbook
 from stockwright.stages.logbooks.settings import Logbook
+
+EMPTY = {"inputs": [], "outputs": {}, "versions": {}, "seed": None, "code": "", "step": ""}
 
 
 def excuses(folder, step, settings, then=(), now=()):
     for side, notes in (("then", then), ("now", now)):
         (folder / side / step).mkdir(parents=True, exist_ok=True)
         write_json({"notes": list(map(asdict, notes))}, folder / side / step / "step.json")
-    empty = {"inputs": [], "outputs": {}, "versions": {}, "seed": None, "code": "", "step": ""}
-    records = {step: Record(format=1, settings=settings, needs={}, **empty)}
+    records = {step: Record(format=1, settings=settings, needs={}, **EMPTY)}
     found = [Difference(f"{step}/years.csv", "catch", "differs")]
     return [
         each.name
@@ -63,3 +71,52 @@ def test_a_subtotal_that_is_now_left_out(tmp_path):
     (file := tmp_path / "a.csv").write_text("year,area,catch\n2020,4.a,5\n2020,4.b,7\n2020,4,12\n")
     notes = catch_tables(Catches(official={"files": [str(file)]}), {}).notes
     assert excuses(tmp_path, "catches", {}, now=notes) == ["subtotals"]
+
+
+def test_a_code_for_unknown_that_is_now_left_out(tmp_path):
+    rows = "".join(f"A,2020-03-{n + 1},{100 + n},{9999 if n == 3 else 4}\n" for n in range(20))
+    (file := tmp_path / "a.csv").write_text(f"vessel,date,catch,effort\n{rows}")
+    notes = clean_logbook(Logbook(files=[str(file)])).notes
+    assert excuses(tmp_path, "logbooks/a", {}, now=notes) == ["codes-for-unknown"]
+
+
+@pytest.mark.parametrize(("least", "names"), [(120, ["model-limits-unit"]), (2, [])])
+def test_a_models_limits_in_the_files_unit(tmp_path, least, names):
+    rows = "".join(f"A,2020-03-{n + 1},{100 + n},{60 + 15 * n}\n" for n in range(20))
+    (file := tmp_path / "a.csv").write_text(f"vessel,date,catch,effort\n{rows}")
+    logbook = clean_logbook(Logbook(files=[str(file)], units={"effort": "min"}))
+    model = Cpue(logbook="a", terms=["year"], keep={"effort": {"min": least}})
+    notes = in_units_of_hauls(model, logbook.hauls, logbook.summary)[1]
+    assert excuses(tmp_path, "cpue/a", {}, now=notes) == names
+
+
+@pytest.mark.parametrize(("zone", "names"), [("Europe/Oslo", ["local-dates-of-r"]), ("UTC", [])])
+def test_only_r_dates_that_had_moved(tmp_path, program, zone, names):
+    frame = 'data.frame(vessel="A", date=as.POSIXct("2020-01-01"), catch=1:2, effort=4)'
+    subprocess.run(
+        [program("Rscript"), "-e", f'saveRDS({frame}, "a.rds")'],
+        cwd=tmp_path,
+        env=os.environ | {"TZ": zone},
+        check=True,
+    )
+    notes = clean_logbook(Logbook(files=[str(tmp_path / "a.rds")])).notes
+    assert excuses(tmp_path, "logbooks/a", {"files": ["a.rds"]}, now=notes) == names
+
+
+def test_a_refusal_covers_its_step_and_those_that_follow(tmp_path):
+    (correction,) = (each for each in CORRECTIONS if each.name == "plus-group-errors")
+    needs = {"assessment": {}, "forecast": {"results/s/assessment/fit.json": ""}, "maps/a": {}}
+    records = {step: Record(format=1, settings={}, needs=n, **EMPTY) for step, n in needs.items()}
+    log = tmp_path / "assessment.log"
+    log.write_text("Error in fit_assessment: the fit has not converged.")
+    assert _refused_by(correction, list(needs), records, tmp_path) == []
+    log.write_text(f"Error in fit_assessment: {correction.refuses}.")
+    assert _refused_by(correction, list(needs), records, tmp_path) == ["assessment", "forecast"]
+
+
+@pytest.mark.parametrize(("header", "names"), [("depth_m", ["headers-with-units"]), ("depth", [])])
+def test_an_optional_column_that_is_now_found(tmp_path, header, names):
+    (file := tmp_path / "a.csv").write_text(f"year,{header}\n2020,30\n")
+    columns = {"year": Column("integer"), "depth": Column("number", unit="m", required=False)}
+    notes = read_table(TableSpec(files=[str(file)]), Schema("tows", columns)).notes
+    assert excuses(tmp_path, "trawl/a", {}, now=notes) == names

@@ -93,6 +93,17 @@ def test_a_dry_run_sees_a_changed_setting_and_changes_nothing(copy):
     assert times(copy.results) == before
 
 
+def test_a_forced_rerun_keeps_the_users_files(copy):
+    own = ["figures/indices/mine.png", "report/figures/.notes", "report/style/logo/a.svg"]
+    for name in own:
+        copy.write(f"results/s/{name}", name)
+    said = copy.snakemake("results/s/report.html", "--forcerun", "draw_figures", cores=2)
+    kept = ["figures/indices.kept/mine.png", "report/figures.kept/.notes"]
+    kept.append("report/style.kept/logo/a.svg")
+    assert [(copy.results / "s" / name).read_text() for name in kept] == own
+    assert "mine.png may hold your own work" in said.stdout
+
+
 def test_one_target_clears_what_is_outdated_but_nothing_of_the_users(copy):
     root = copy.results / "s"
     own = ["notes.txt", "advice.pdf", "harvest_rate/rate/mine.csv", "figures/indices/mine.png"]

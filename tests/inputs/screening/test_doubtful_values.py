@@ -228,3 +228,25 @@ def test_a_code_that_became_a_decimal_is_the_same_code(run, hauls):
 
 def test_a_code_for_the_year(run):
     assert "impossible year: 1" in run.official("year,catch\n2019,5\n9999,7\n").warned
+
+
+@pytest.mark.parametrize("prefix", ["M/V ", "F.V. ", "FV ", "m/s "])
+def test_a_vessel_with_and_without_its_prefix(run, hauls, prefix):
+    hauls["vessel"] = hauls["vessel"].replace("A", "SEA STAR")
+    hauls.loc[12, "vessel"] = f"{prefix}SEA STAR"
+    assert "`merge_spellings: [vessel]`" in run.logbook(hauls).warned
+    merged = run.logbook(hauls, merge_spellings=["vessel"])
+    assert (merged.values, merged.cleaned.hauls["vessel"].nunique()) == (INDEX, 3)
+
+
+def test_a_flag_under_the_header_of_the_catch(run, tows, sets):
+    for table, found in ((tows, run.trawl), (sets, run.setline)):
+        flagged = table.assign(biomass=table["catch"], catch=[1, 1, 0] * 4)
+        assert "is only ever 0 or 1" in found(flagged).warned
+
+
+def test_a_flag_of_failure_whose_0_is_good(run, tows):
+    tows.loc[[7, 8], "catch"] = 0.0
+    found = run.trawl(tows.assign(perf=tows.index.isin([7, 8]).astype(int)))
+    assert "column perf of the" in found.warned
+    assert "`keep: {perf: 0}`" in found.warned

@@ -199,7 +199,10 @@ def test_pseudocategories_share_their_categorys_weight(read):
     )
     for data_type, catch_kg in (("P", 80), ("R", 130)):
         hauls = HH.replace("4,4,2020,8,30,44E9,V,R", f"4,4,2020,8,30,44E9,V,{data_type}")
-        assert read(hauls + HL + lengths).tows["catch_kg"].tolist() == [5, 2.6, 19, catch_kg]
+        survey = read(hauls + HL + lengths)
+        assert survey.tows["catch_kg"].tolist() == [5, 2.6, 19, catch_kg]
+        said = any("repeat their category's weight" in note.message for note in survey.notes)
+        assert said == (data_type == "P")
 
 
 def table(records):

@@ -4,7 +4,6 @@ An archive records the names on this list when it is made, so a correction expla
 only in archives that came before it. An entry is never renamed or removed.
 """
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -32,6 +31,8 @@ class Correction:
     now_says: tuple[str, ...] = ()
     """For a fault that left no trace in the archive: regular expressions, one of which must be
     found in the rerun step's notes or ledger, and not in the archived step's."""
+    refuses: str | None = None
+    """For settings that gave a wrong result and now give an error: some words of that error."""
     only_blanks: bool = False
     """Whether it only empties cells. Any other new value then remains a mismatch."""
     downstream: bool = False
@@ -180,6 +181,14 @@ CORRECTIONS: tuple[Correction, ...] = (
         downstream=True,
     ),
     Correction(
+        name="plus-group-errors",
+        after="64dcab1",
+        says="The error of survey ages that were added into the model's plus group ignored their "
+        "covariance, and was too small. The survey must now have the model's plus group.",
+        changes={},
+        refuses="They come from the same tows",
+    ),
+    Correction(
         name="absolute-index-unit",
         after="64dcab1",
         says="A tuning series without a catchability was taken to be in the assessment's unit. "
@@ -223,7 +232,7 @@ CORRECTIONS: tuple[Correction, ...] = (
         says="In DATRAS hauls of DataType P, a category's catch weight was counted once for each "
         "of its pseudocategories. It now counts once.",
         changes={"trawl/*": ("*kg*", "index", "se_*", "lower", "upper", "*_t", "cv", "*weight*")},
-        where=lambda settings: settings["trawl"]["tows"].get("format", "").lower() == "datras",
+        now_says=("repeat their category's weight",),
         downstream=True,
     ),
     Correction(
@@ -231,8 +240,8 @@ CORRECTIONS: tuple[Correction, ...] = (
         after="64dcab1",
         says="Dates that R stored as local midnights were read in UTC, and so a day early east of "
         "Greenwich. They are now read as the dates that they were.",
-        changes={"logbooks/*": ("*",), "setline/*": ("*",)},
-        where=lambda settings: bool(re.search(r"(?i)\.(rds|rda|rdata)\b", str(settings))),
+        changes=_READ_FROM_TABLES,
+        now_says=("They look like midnights of one zone",),
         downstream=True,
     ),
     Correction(

@@ -9,6 +9,10 @@ from pathlib import Path
 
 from stockwright.plan.checksums import _checksum_if_there
 from stockwright.plan.outdated import _Outdated
+from stockwright.plan.products import _Product
+from stockwright.plan.receipts import _read_receipt
+
+_LITTER = (".snakemake_timestamp", ".DS_Store", "Thumbs.db")
 
 
 def _is_on_disk(outdated: _Outdated) -> bool:
@@ -49,14 +53,18 @@ def _clear(found: Sequence[_Outdated]) -> Iterator[tuple[Path, Path]]:
 
 
 def _holds_nothing(folder: Path) -> bool:
-    return all(path.is_dir() or path.name == ".snakemake_timestamp" for path in folder.rglob("*"))
+    return all(path.is_dir() or path.name in _LITTER for path in folder.rglob("*"))
 
 
 def _set_aside(path: Path, word: str) -> tuple[Path, Path]:
+    return path, path.rename(_unused(path, word))
+
+
+def _unused(path: Path, word: str) -> Path:
     """report.docx becomes report.edited.docx or, if that is taken, report.edited-2.docx."""
     marks = (word if number == 1 else f"{word}-{number}" for number in count(1))
     names = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
-    return path, path.rename(next(name for name in names if not os.path.lexists(name)))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def _remove_if_empty(folder: Path) -> None:
@@ -66,3 +74,21 @@ def _remove_if_empty(folder: Path) -> None:
             if folder.exists():
                 folder.rmdir()
             folder = folder.parent
+
+
+def _rescue(product: _Product) -> Iterator[tuple[Path, Path]]:
+    """Move the user's files out of a job's folders, which Snakemake empties before any rerun."""
+    folders = [each for each in map(Path, product.outputs) if each.is_dir()]
+    receipt = _read_receipt(product.receipt) if folders else None
+    if not (receipt or product.planned):
+        return
+    for folder in folders:
+        for file in sorted(filter(Path.is_file, folder.rglob("*"))):
+            if receipt:
+                is_ours = file.as_posix() in receipt.outputs
+            else:
+                is_ours = file.suffix == ".png" or folder.name == "style"
+            if not (is_ours or file.name in _LITTER or file.name.startswith(".partial-")):
+                kept = folder.with_name(f"{folder.name}.kept") / file.relative_to(folder)
+                kept.parent.mkdir(parents=True, exist_ok=True)
+                yield file, file.rename(_unused(kept, "kept") if os.path.lexists(kept) else kept)

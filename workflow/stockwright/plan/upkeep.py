@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from stockwright.errors import in_words
-from stockwright.plan.clearing import _clear, _is_on_disk, _paths
+from stockwright.plan.clearing import _clear, _is_on_disk, _paths, _rescue
 from stockwright.plan.failures import _FAILED, _Logs
 from stockwright.plan.outdated import _Audit, _Outdated, _outdated_product
 from stockwright.plan.products import _INDEX, _INDEX_PAGE, _Products
@@ -78,6 +78,8 @@ class _Upkeep:
         if (failed := Path("results", stock, _FAILED)).is_file():
             self._remove_page()
             failed.unlink()
+        for product in self._products.of(stock):
+            _tell_renamed(_rescue(product))
         self._clear(stock, audit.found)
 
     def _prepare_index(self) -> None:
@@ -145,4 +147,5 @@ class _Upkeep:
 
 def _tell_renamed(renamed: Iterable[Sequence[Path]]) -> None:
     for old, new in renamed:
-        print(f"{old} may hold your own work, so it was renamed to {new.name}.", file=sys.stderr)
+        name = new.name if new.parent == old.parent else new
+        print(f"{old} may hold your own work, so it was renamed to {name}.", file=sys.stderr)

@@ -1,7 +1,7 @@
 """Telling the differences that a later correction explains from those that nothing does."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,19 @@ def explained_by(
             changed |= further
         explained |= {each for each in differences if each.file in reached}
     return [each for each in differences if each in explained]
+
+
+def _refused_by(
+    correction: Correction, unmade: Sequence[str], records: Mapping[str, Record], logs: Path
+) -> list[str]:
+    """Of the steps that the rerun did not make, those that a correction stopped, and followers."""
+    if (words := correction.refuses) is None:
+        return []
+    logged = {step: log for step in unmade if (log := logs / f"{step}.log").is_file()}
+    stopped = {step for step, log in logged.items() if words in log.read_text("utf-8", "replace")}
+    while more := {s for s in unmade if stopped & set(map(_step, _reads(records[s])))} - stopped:
+        stopped |= more
+    return [step for step in unmade if step in stopped]
 
 
 def _parts(correction: Correction, file: str, record: Record, archived: Path) -> list[str]:

@@ -2,13 +2,13 @@
 
 import platform
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from stockwright.config.step import RECORD
 from stockwright.plan.partial import ARCHIVED
 from stockwright.provenance.agreement import Agreement, compare_files
-from stockwright.provenance.corrections import corrections_since, explained_by
+from stockwright.provenance.corrections import _refused_by, corrections_since, explained_by
 from stockwright.provenance.crate import unpack_crate
 from stockwright.provenance.manifest import Manifest, installed_versions
 from stockwright.provenance.records import read_record
@@ -16,6 +16,7 @@ from stockwright.provenance.rerun import Rerun, rerun
 from stockwright.results.storage import checksum
 
 DEFAULT_TOLERANCE = 1e-6
+_UNMADE = "the rerun did not make it"
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,13 @@ def verify_archive(
     manifest = unpack_crate(archive, folder / ARCHIVED)
     outcome = rerun(manifest, folder, search, cores)
     compared = [step for step in manifest.steps if step not in outcome.not_rerun]
-    agreement, code_changed = Agreement(), []
+    agreement, code_changed, unmade = Agreement(), [], []
     for step in compared:
         new = folder / "results" / manifest.stock / step
         old = folder / ARCHIVED / "results" / manifest.stock / step
         if not (new / RECORD).is_file():
-            agreement.mismatches.append(f"{step}: the rerun did not make it")
+            agreement.mismatches.append(f"{step}: {_UNMADE}")
+            unmade.append(step)
             continue
         if read_record(old / RECORD).code != read_record(new / RECORD).code:
             code_changed.append(step)
@@ -73,14 +75,19 @@ def verify_archive(
         for file in sorted(old.iterdir()):
             if file.is_file() and file.name != RECORD:
                 compare_files(file, new / file.name, tolerance, f"{step}/{file.name}", agreement)
-    corrected = _corrected(manifest, folder, agreement)
+    corrected = _corrected(manifest, folder, agreement, unmade)
     explained = {text for each in corrected for text in each.differences}
     agreement.mismatches = [text for text in agreement.mismatches if text not in explained]
+    if unmade and all(f"{step}: {_UNMADE}" in explained for step in unmade):
+        outcome = replace(outcome, failure=None)
+        compared = [step for step in compared if step not in unmade]
     versions = _versions(manifest)
     return Verification(manifest, outcome, agreement, compared, versions, code_changed, corrected)
 
 
-def _corrected(manifest: Manifest, folder: Path, agreement: Agreement) -> list[Corrected]:
+def _corrected(
+    manifest: Manifest, folder: Path, agreement: Agreement, unmade: list[str]
+) -> list[Corrected]:
     results = f"results/{manifest.stock}/"
     archived, new = folder / ARCHIVED / results, folder / results
     records = {step: read_record(archived / step / RECORD) for step in manifest.steps}
@@ -92,11 +99,13 @@ def _corrected(manifest: Manifest, folder: Path, agreement: Agreement) -> list[C
         and (folder / results / step / name).is_file()
     }
     unseen = [file for file, now in remade.items() if now != manifest.withheld[results + file]]
-    return [
-        Corrected(each.name, each.after, each.says, [difference.text for difference in found])
-        for each in corrections_since(manifest.corrections)
-        if (found := explained_by(each, agreement.differences, records, unseen, archived, new))
-    ]
+    corrected = []
+    for each in corrections_since(manifest.corrections):
+        found = explained_by(each, agreement.differences, records, unseen, archived, new)
+        stopped = _refused_by(each, unmade, records, folder / "logs" / manifest.stock)
+        if texts := [*(one.text for one in found), *(f"{step}: {_UNMADE}" for step in stopped)]:
+            corrected.append(Corrected(each.name, each.after, each.says, texts))
+    return corrected
 
 
 def _versions(manifest: Manifest) -> dict[str, tuple[str, str]]:

@@ -144,7 +144,14 @@ def read_dates(cells: pa.ChunkedArray, order: str | None, missing: Collection[st
 
 
 def _with_plain_times(texts: pa.Array) -> pa.Array:
-    """Oracle and the Nordic countries write the time after a date with stops: 08.30.00."""
+    """Oracle and the Nordic countries write the time after a date with stops: 08.30.00.
+
+    Electronic logbooks run the two together: 201903250830.
+    """
+    stamp = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)T?([0-2]\d)([0-5]\d)"
+    if pc.any(pc.match_substring_regex(texts[:1000], stamp)).as_py():
+        texts = pc.replace_substring_regex(texts, stamp + r"([0-5]\d)$", r"\1-\2-\3 \4:\5:\6")
+        texts = pc.replace_substring_regex(texts, stamp + "$", r"\1-\2-\3 \4:\5")
     texts = pc.replace_substring_regex(texts, r"[\r\n\x{a0}\x{202f}]", " ")
     hour = r"([-./]\d{2,4},? +\d\d?)"
     if not pc.any(pc.match_substring_regex(texts[:1000], rf"{hour}\.\d\d")).as_py():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from stockwright.config.units import same_dimension
 from stockwright.errors import in_words
 from stockwright.inputs.cells.file_units import ASSUMED
 from stockwright.inputs.schema import MEASURING
@@ -103,8 +104,13 @@ def doubt_constants(rows: "Rows") -> None:
         is_constant = alike.nunique().max() == 1 and alike.count().max() >= least
         steps = np.diff(rows.floats(name)[:1000] / rows.scale(name))
         counts_rows = bool(rows.table.unread) and len(steps) >= 3 and np.allclose(steps, 1)
-        if is_constant or counts_rows:
+        written = (values.dropna() / rows.scale(name)).round(6)
+        # Of a rare fish, one at most may rightly be counted, but not weighed.
+        is_weight = same_dimension(rows.units.get(name, ""), "kg")
+        is_flag = is_weight and len(written) >= 12 and set(written) == {0, 1}
+        if is_constant or counts_rows or is_flag:
             how = "never varies" if is_constant else "counts the rows"
+            how = "is only ever 0 or 1" if is_flag else how
             unread = in_words(rows.table.unread, 8)
             rows.note(
                 "warning",

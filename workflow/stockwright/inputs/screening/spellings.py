@@ -15,11 +15,13 @@ from stockwright.results.notes import Note
 _MANGLED = re.compile(r"\d[.,]\d+E\+\d\d")
 _MOST_CODES = 100_000
 _SEPARATORS = re.compile(r"[\s\-–_.,'’/*]+")
+_SHIP = re.compile(r"(?i)^(f\W?r|[mfr])\W?(v|s|b|t|tr)\.?[\s.]+(?=[^\W\d_]{3})")
+"""M/V, F.V. and their like, before a name."""
 
 
 def spelling_key(code: str) -> str:
-    """What `SEA STAR` shares with `Sea-Star`, and `007` with `7.0`; but not `1-11` with `11-1`."""
-    text = without_padding(code.rstrip(".,"))
+    """What `SEA STAR` shares with `M/V Sea-Star`, and `007` with `7.0`; not `1-11` with `11-1`."""
+    text = without_padding(_SHIP.sub("", code).rstrip(".,"))
     if not text.isascii():
         text = "".join(
             c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c)
@@ -111,7 +113,7 @@ def _alike(frame: pd.DataFrame, name: str, spec: TableSpec, secret: bool) -> lis
     line = frame["line"].iloc[int(np.isin(column.codes, odd).argmax())]
     pairs = "007 and 7, or A-B and AB" if secret else pairs
     message = (
-        f"Some codes of {name} differ only in zeros, spaces or punctuation, like "
+        f"Some codes of {name} differ only in zeros, spaces, punctuation or a prefix, like "
         f"{pairs}, first on line {line}. They are read as different. "
         f"If they are the same, set `merge_spellings: [{name}]`."
     )

@@ -59,11 +59,11 @@ def _doubt_species(rows: "Rows", header: str, found: list[str]) -> None:
 def _marks_poor_catches(
     rows: "Rows", header: str, labels: pd.Categorical, found: list[str]
 ) -> bool:
-    """Whether a column says yes or no, and its few noes caught next to nothing."""
+    """Whether a column says yes or no, and the rows of its rare answer caught next to nothing."""
     amounts = rows.with_role("amount")
     if len(found) != 2 or not amounts or _OF_THE_CATCH.search(header):
         return False
-    if not (_YES.fullmatch(found[0]) and _NO.fullmatch(found[1])):
+    if not all(any(map(answer.fullmatch, found)) for answer in (_YES, _NO)):
         return False
     values = pd.Series(rows.floats(amounts[0]))
     usual, marked = (values[rows.usable & (labels == each)] for each in found)

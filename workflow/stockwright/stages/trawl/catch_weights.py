@@ -57,6 +57,9 @@ def catch_weights(
     is_pseudo = (folded(hauls.frame["data_type"]) == "p").to_numpy()[categories["tow"]]
     category = categories["category"].mask(is_pseudo, categories["category"].str[:1])
     distinct = categories.assign(category=category).drop_duplicates(["tow", "category", "weight"])
+    repeats = len(categories.drop_duplicates(["tow", "category", "weight"])) - len(distinct)
+    message = f"{repeats:,} pseudocategories repeat their category's weight, which counts once."
+    notes = [Note("info", message)] if repeats else []
     recorded = np.bincount(distinct["tow"], distinct["weight"].where(distinct["weight"] > 0), size)
     tolerance = TOLERANCE if relation else ANY_FISH_TOLERANCE
     fails = (recorded > from_lengths * tolerance) | (recorded < from_lengths / tolerance)
@@ -71,10 +74,9 @@ def catch_weights(
                 "lengths, and the age records have too few weights to replace them. Give "
                 "length_weight, as in {a: 0.01, b: 3}."
             )
-        notes = []
     elif given:
         catch = np.where(np.isnan(from_lengths), recorded, from_lengths)
-        notes = [Note("info", "Catches in weight are computed from the lengths by length_weight.")]
+        notes += [Note("info", "Catches in weight are computed from the lengths by length_weight.")]
     else:
         catch = np.where(np.isnan(recorded), from_lengths, recorded)
         replaced = caught & np.isnan(recorded) & ~np.isnan(from_lengths)
@@ -83,6 +85,6 @@ def catch_weights(
             f"missing or differs over {TOLERANCE}-fold from that of the lengths. Their weight is "
             f"used instead: W = {relation.a:.4g} L^{relation.b:.3f}, fitted to the age records."
         )
-        notes = [Note("info", message)] if replaced.any() else []
+        notes += [Note("info", message)] if replaced.any() else []
     hauls.frame["catch"] = np.where((number == 0) & np.isnan(catch), 0, catch)
     return lengths.drop(columns="middle").assign(weight=weight if relation else np.nan), notes
