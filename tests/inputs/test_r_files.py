@@ -189,13 +189,13 @@ def mutated(data, draw):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SMALL)
 def test_a_mutated_file_is_read_or_refused_with_a_message(saved, name):
-    whole, draw, refused = (saved / name).read_bytes(), random.Random(16), 0
+    whole, draw, refused = (saved / name).read_bytes(), random.Random(16), []
     for _ in range(400):
         data = mutated(whole, draw)
         try:
             use_all_of(r_object(data, saved / name))
             frame(saved / name, data)
         except InputError as error:
-            assert str(error).startswith(str(saved / name))
-            refused += 1
-    assert 0 < refused < 400
+            refused.append(str(error))
+    assert 0 < len(refused) < 400
+    assert all(message.startswith(str(saved / name)) for message in refused)

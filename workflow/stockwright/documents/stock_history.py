@@ -36,7 +36,7 @@ def stock_history(results: Results, units: tuple[str, str] | None = None) -> pd.
             & (ahead["year"] == last + 1)
             & ahead["quantity"].isin(["ssb", "recruitment"])
         ]
-        summary = pd.concat([summary, ahead.rename(columns={"median": "estimate"})])
+        summary = pd.concat([summary, ahead])
     wide = summary.pivot(index="year", columns="quantity", values=["estimate", "lower", "upper"])
     return wide.swaplevel(axis=1)
 

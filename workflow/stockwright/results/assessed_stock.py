@@ -1,7 +1,7 @@
 """An assessment's results as arrays, for the stages that project the stock."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,12 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import SettingError
+from stockwright.results.projected_biology import (
+    FishingFleet,
+    ModelledTable,
+    fishing_fleets,
+    modelled_tables,
+)
 from stockwright.results.storage import read_json, read_result
 
 CATCH_SIDE = ("catch_weight", "landing_weight", "landed_fraction")
@@ -87,6 +93,10 @@ class FinalState:
     """Ages by states: the number of fleets that fish the age with that state."""
     log_n_sd: np.ndarray
     log_f_covariance: np.ndarray
+    year_before: "FinalState | None" = None
+    modelled: tuple[ModelledTable, ...] = ()
+    fleets: tuple[FishingFleet, ...] = ()
+    """Only where their weights or landed fractions differ."""
 
 
 def assessed_stock(at_age: pd.DataFrame, fit: Mapping[str, Any]) -> AssessedStock:
@@ -108,7 +118,11 @@ def read_assessed_stock(at_age: Path, fit: Path) -> AssessedStock:
 
 def final_state(states: Mapping[str, Any]) -> FinalState:
     """From the contents of assessment/states.json."""
-    year = str(max(states["years"]))
+    last, *earlier = (_state(states, str(year)) for year in sorted(states["years"], reverse=True))
+    return replace(last, year_before=next(iter(earlier), None))
+
+
+def _state(states: Mapping[str, Any], year: str) -> FinalState:
     log_f_covariance = np.array(states["log_f_covariance"], dtype=float)
     keys = np.array(list(states["f_state"].values()))
     return FinalState(
@@ -117,4 +131,6 @@ def final_state(states: Mapping[str, Any]) -> FinalState:
         f_states=(keys[:, :, None] == np.arange(len(log_f_covariance))).sum(axis=0).astype(float),
         log_n_sd=np.array(states["log_n_sd"], dtype=float),
         log_f_covariance=log_f_covariance,
+        modelled=modelled_tables(states),
+        fleets=fishing_fleets(states),
     )

@@ -14,7 +14,11 @@ _AMOUNTS = ("estimate", "median", "lower", "upper")
 
 def read_summary(path: Path) -> Quantities:
     """The summary.csv of the assessment or of the forecast: a row for each quantity and year."""
-    return Quantities(read_result(path, text=("quantity", "scenario", "unit")), _AMOUNTS, str(path))
+    rows = read_result(path, text=("quantity", "scenario", "unit"))
+    if "estimate" not in rows and "median" in rows:
+        # A released forecast has medians only.
+        rows["estimate"] = rows["median"]
+    return Quantities(rows, _AMOUNTS, str(path))
 
 
 def as_summary(summary: Quantities | pd.DataFrame) -> Quantities:

@@ -9,7 +9,6 @@ is the F that reaches Blim, or zero catch if none does.
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 from scipy.optimize import brentq
 
 from stockwright.results.stock_status import is_below
@@ -50,4 +49,4 @@ def msy_approach(year: ProjectedYear, fmsy: float, btrigger: float, blim: float)
 
 
 def _ssb(year: ProjectedYear, fbar: float) -> float:
-    return float(np.median(year.at_f(fbar).ssb))
+    return year.at_f(fbar).central("ssb")

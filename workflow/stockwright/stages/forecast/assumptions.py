@@ -9,12 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stockwright.errors import ModelError, SettingError
-from stockwright.results.assessed_stock import BIOLOGY, AssessedStock, FinalState
+from stockwright.errors import SettingError
+from stockwright.results.assessed_stock import AssessedStock, FinalState
+from stockwright.stages.forecast.biology import BiologyAhead
+from stockwright.stages.forecast.draws import normal_draws
+from stockwright.stages.forecast.fishing import by_age, f_at_age, fixed_selectivity
 from stockwright.stages.forecast.settings import Forecast
 
 LARGEST_FORECAST = 25_000_000
-"""Replicates × years × ages. Each takes about 30 bytes."""
+"""Replicates × years × ages. Each takes about 30 bytes, and 8 for each table that is drawn."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class YearAhead:
     """One year of the forecast. Arrays are ages × replicates."""
 
     biology: Mapping[str, np.ndarray]
-    """By age alone."""
+    """By age alone, unless it is modelled or differs between fleets."""
     f_pattern: np.ndarray
     """F at age, before any target has scaled it."""
     f_pattern_survived: np.ndarray
@@ -35,13 +38,23 @@ class YearAhead:
 @dataclass(frozen=True)
 class Assumptions:
     years: Mapping[int, YearAhead]
-    """From the base year, the assessment's last."""
+    """From the base year."""
     in_fbar: np.ndarray
     plus_group: bool
     max_f: float
     recruitment_years: list[int]
     biology_years: list[int]
     selectivity_years: list[int] | None
+    estimate: str = "median"
+    f_weights: np.ndarray | None = None
+    split_f: bool = False
+    recruitment_row: int = 0
+    modelled: tuple[str, ...] = ()
+    """The tables that are drawn from their model."""
+
+    def centre(self, values: np.ndarray) -> float:
+        """The summary of the replicates that meets a target."""
+        return float(np.mean(values) if self.estimate == "mean" else np.median(values))
 
 
 def draw_assumptions(
@@ -51,47 +64,43 @@ def draw_assumptions(
 
     A year has its own random stream, so a longer forecast leaves the earlier years as they were.
     """
-    years, ages = range(stock.years[-1], last_year + 1), len(stock.ages)
-    replicates = 1 if settings.deterministic else settings.replicates
-    if replicates * len(years) * ages > LARGEST_FORECAST:
-        most = LARGEST_FORECAST // (len(years) * ages)
-        raise SettingError(("forecast", "replicates"), f"at most {most} fit so long a forecast.")
+    years, ages = range(base_year(stock, settings), last_year + 1), len(stock.ages)
+    if years[0] < stock.years[-1]:
+        if state.year_before is None:
+            raise SettingError(
+                _key("base_year"), "the assessment gives only its last year's state."
+            )
+        state = state.year_before
+    count = None if settings.deterministic else settings.replicates
+    modelled = [table for table in state.modelled if table.name not in settings.averaged]
+    _refuse_if_too_large(count or 1, len(years) * ages, len(modelled) + 4 * bool(state.fleets))
     recruitment_years = settings.recruitment_years.choose(stock.years, _key("recruitment_years"))
     biology_years = settings.biology_years.choose(stock.years, _key("biology_years"))
     pool = stock.recruitment.loc[recruitment_years].to_numpy()
-    average = {
-        name: stock.window(name, biology_years, _key("biology_years")).mean(axis=0)
-        for name in BIOLOGY
-    }
-    selectivity_years, selectivity = None, None
-    if settings.selectivity_years is not None:
-        key = _key("selectivity_years")
-        selectivity_years = settings.selectivity_years.choose(stock.years, key)
-        selectivity = stock.window("f", selectivity_years, key).mean(axis=0)
-        selectivity = selectivity[:, None] / selectivity[stock.in_fbar].mean()
-
-    def noise(covariance: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        if settings.deterministic:
-            return np.zeros((len(covariance), 1))
-        draws = random.standard_normal((len(covariance), replicates))
-        return np.einsum("ij,jr->ir", _square_root(covariance), draws)
+    biology = BiologyAhead(stock, state, biology_years)
+    for table in modelled:
+        biology.draw(table, years, seed, count)
+    selectivity = fixed_selectivity(stock, state, settings)
 
     ahead = {}
     for year, random in zip(years, np.random.default_rng(seed).spawn(len(years)), strict=True):
         if year == years[0]:
-            drawn = state.mean[:, None] + noise(state.covariance, random)
+            drawn = state.mean[:, None] + normal_draws(state.covariance, random, count)
             numbers, log_f = np.exp(drawn[:ages]), drawn[ages:]
-            pattern = survived = _f_at_age(state, log_f)
+            pattern = survived = f_at_age(state.f_states, log_f)
             if selectivity is not None:
-                survived = pattern[stock.in_fbar].mean(axis=0) * selectivity
+                survived = pattern[stock.in_fbar].mean(axis=0) * selectivity.at_age
         else:
-            numbers = np.exp(noise(np.diag(state.log_n_sd**2), random))
-            numbers[0] = pool.mean() if settings.deterministic else random.choice(pool, replicates)
+            numbers = np.exp(normal_draws(np.diag(state.log_n_sd**2), random, count))
+            numbers[0] = pool.mean() if count is None else random.choice(pool, count)
             if selectivity is None and settings.f_noise:
-                log_f = log_f + noise(state.log_f_covariance, random)
-                survived = _f_at_age(state, log_f)
+                log_f = log_f + normal_draws(state.log_f_covariance, random, count)
+                survived = f_at_age(state.f_states, log_f)
             pattern = survived
-        ahead[year] = YearAhead(_biology(stock, year, average), pattern, survived, numbers)
+        by_fleet = [f_at_age(fleet.f_states, log_f) for fleet in state.fleets]
+        if year > years[0] and selectivity and selectivity.by_fleet:
+            by_fleet = selectivity.by_fleet
+        ahead[year] = YearAhead(biology.in_year(year, by_fleet), pattern, survived, numbers)
     return Assumptions(
         years=ahead,
         in_fbar=stock.in_fbar,
@@ -99,35 +108,36 @@ def draw_assumptions(
         max_f=settings.max_f,
         recruitment_years=recruitment_years,
         biology_years=biology_years,
-        selectivity_years=selectivity_years,
+        selectivity_years=selectivity.years if selectivity else None,
+        estimate=settings.estimate,
+        f_weights=by_age(stock, settings.f_weights, "f_weights") if settings.f_weights else None,
+        split_f=settings.split_f,
+        recruitment_row=_recruitment_row(stock, settings),
+        modelled=tuple(dict.fromkeys(table.name for table in modelled)),
     )
+
+
+def base_year(stock: AssessedStock, settings: Forecast) -> int:
+    before, last = stock.years[-2:]
+    year = {"last": last, "last_but_one": before}.get(str(settings.base_year), settings.base_year)
+    if year not in (before, last):
+        cause = f"must be {before} or {last}, one of the assessment's last two years."
+        raise SettingError(_key("base_year"), cause)
+    return int(year)
+
+
+def _recruitment_row(stock: AssessedStock, settings: Forecast) -> int:
+    if settings.recruitment_age not in (None, *stock.ages[:2]):
+        cause = "must be {} or {}, one of the assessment's first two ages.".format(*stock.ages)
+        raise SettingError(_key("recruitment_age"), cause)
+    return int(settings.recruitment_age == stock.ages[1])
+
+
+def _refuse_if_too_large(replicates: int, cells: int, drawn_tables: int) -> None:
+    most = LARGEST_FORECAST * 4 // (cells * (4 + drawn_tables))
+    if replicates > most:
+        raise SettingError(_key("replicates"), f"at most {most} fit so long a forecast.")
 
 
 def _key(name: str) -> tuple[str, str]:
     return ("forecast", name)
-
-
-def _f_at_age(state: FinalState, log_f: np.ndarray) -> np.ndarray:
-    return np.einsum("as,sr->ar", state.f_states, np.exp(log_f))
-
-
-def _biology(
-    stock: AssessedStock, year: int, average: Mapping[str, np.ndarray]
-) -> dict[str, np.ndarray]:
-    """The year's own inputs where it has them, and otherwise the averages."""
-    if year not in stock.years:
-        return dict(average)
-    own = {name: stock.at_age[name].loc[year].to_numpy() for name in BIOLOGY}
-    return {name: np.where(np.isnan(own[name]), average[name], own[name]) for name in BIOLOGY}
-
-
-def _square_root(covariance: np.ndarray) -> np.ndarray:
-    """The symmetric root, which exists also when states are perfectly correlated."""
-    if np.isfinite(covariance).all():
-        variances, axes = np.linalg.eigh(covariance)
-        if variances.min() >= -1e-8 * variances.max():
-            return np.einsum("ik,k,jk->ij", axes, np.sqrt(np.maximum(variances, 0)), axes)
-    raise ModelError(
-        "The assessment's covariance of the last year is not positive definite, so nothing can be "
-        "drawn from it. Simplify the assessment model, or set forecast.deterministic."
-    )

@@ -3,8 +3,9 @@
     C[a]        = N[a] F/Z (1 − exp(−Z)),  Z = F + M
     N[a+1, y+1] = N[a, y] exp(−F[a, y] − M[a, y+1]) × process noise, with a plus group
 
-A target multiplies F at all ages in all replicates by one factor, chosen so that the median
-meets it. As in SAM (Nielsen and Berg 2014), survival takes M from the year being entered.
+A target multiplies F at all ages in all replicates by one factor, chosen so that the median,
+or the mean, meets it. As in SAM (Nielsen and Berg 2014), survival takes M from the year being
+entered.
 """
 
 from collections.abc import Callable
@@ -15,6 +16,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from stockwright.stages.forecast.assumptions import Assumptions
+from stockwright.stages.forecast.biology import by_replicate
 from stockwright.stages.forecast.settings import Target
 
 
@@ -35,7 +37,9 @@ class OutOfReachError(Exception):
             "ssb": f"SSB in {self.year + 1} is",
             "catch": f"the catch in {self.year} is",
             "landings": f"landings in {self.year} are",
+            "weighted_f": f"the weighted F in {self.year} is",
         }
+        unit = "per year" if self.target.kind == "weighted_f" else unit
         return (
             f"{wanted} {unit} cannot be reached: even {fishing}, "
             f"{what[self.target.kind]} {nearest} {unit}."
@@ -62,6 +66,13 @@ class ProjectedYear:
     def biology(self, name: str) -> np.ndarray:
         return self.assumptions.years[self.year].biology[name]
 
+    def central(self, quantity: str) -> float:
+        """The median or mean of `fbar`, `ssb`, `catch`, `landings` or another of these."""
+        return self.assumptions.centre(getattr(self, quantity))
+
+    def _table(self, name: str) -> np.ndarray:
+        return by_replicate(self.biology(name))
+
     @cached_property
     def f(self) -> np.ndarray:
         return self.assumptions.years[self.year].f_pattern * (self.scale * self.own_scale)
@@ -70,34 +81,43 @@ class ProjectedYear:
     def fbar(self) -> np.ndarray:
         return self.f[self.assumptions.in_fbar].mean(axis=0)
 
+    @property
+    def fbar_landings(self) -> np.ndarray:
+        return (self.f * self._table("landed_fraction"))[self.assumptions.in_fbar].mean(axis=0)
+
+    @property
+    def weighted_f(self) -> np.ndarray:
+        weights = self.assumptions.f_weights
+        return self.fbar * np.nan if weights is None else _total(self.f, by_replicate(weights))
+
     @cached_property
     def catch_numbers(self) -> np.ndarray:
-        z = np.maximum(self.f + self.biology("m")[:, None], 1e-300)
+        z = np.maximum(self.f + self._table("m"), 1e-300)
         return self.numbers * self.f * (-np.expm1(-z) / z)
 
     @property
     def catch(self) -> np.ndarray:
-        return _total(self.catch_numbers, self.biology("catch_weight"))
+        return _total(self.catch_numbers, self._table("catch_weight"))
 
     @property
     def landings(self) -> np.ndarray:
-        weight = self.biology("landed_fraction") * self.biology("landing_weight")
+        weight = self._table("landed_fraction") * self._table("landing_weight")
         return _total(self.catch_numbers, weight)
 
     @cached_property
     def ssb(self) -> np.ndarray:
         """At spawning time: Σ N exp(−pf F − pm M) × maturity × weight."""
-        pf, spawners = self.biology("pf"), self.numbers
+        pf, spawners = self._table("pf"), self.numbers
         if pf.any():
-            spawners = spawners * np.exp(-pf[:, None] * self.f)
-        weight = self.biology("maturity") * self.biology("stock_weight")
-        return _total(spawners, weight * np.exp(-self.biology("pm") * self.biology("m")))
+            spawners = spawners * np.exp(-pf * self.f)
+        weight = self._table("maturity") * self._table("stock_weight")
+        return _total(spawners, weight * np.exp(-self._table("pm") * self._table("m")))
 
     def next_year(self) -> "ProjectedYear":
         """The following year, with the same factor on F."""
         now, entered = (self.assumptions.years[year] for year in (self.year, self.year + 1))
         f = now.f_pattern_survived * (self.scale * self.own_scale)
-        survivors = self.numbers * np.exp(-f - entered.biology["m"][:, None])
+        survivors = self.numbers * np.exp(-f - by_replicate(entered.biology["m"]))
         numbers = np.vstack([np.ones_like(survivors[0]), survivors[:-1]])
         if self.assumptions.plus_group:
             numbers[-1] += survivors[-1]
@@ -106,11 +126,12 @@ class ProjectedYear:
     def at_f(self, fbar: float) -> "ProjectedYear":
         """This year with the given median Fbar."""
         pattern = self.assumptions.years[self.year].f_pattern[self.assumptions.in_fbar]
-        return replace(self, scale=fbar / float(np.median(pattern.mean(axis=0) * self.own_scale)))
+        unscaled = self.assumptions.centre(pattern.mean(axis=0) * self.own_scale)
+        return replace(self, scale=fbar / unscaled)
 
     def next_year_ssb(self, fbar: float) -> float:
         """Next year's median SSB if this F is taken, and kept until that year's spawning."""
-        return float(np.median(self.at_f(fbar).next_year().at_f(fbar).ssb))
+        return self.at_f(fbar).next_year().at_f(fbar).central("ssb")
 
     def fished(self, target: Target) -> "ProjectedYear":
         """This year with the target met. Raises OutOfReachError if it cannot be."""
@@ -120,9 +141,7 @@ class ProjectedYear:
             return replace(self, scale=self.scale * target.f_multiplier)
         if target.kind == "ssb":
             return self.at_f(self._f_for(target, self.next_year_ssb))
-        common = self.at_f(
-            self._f_for(target, lambda f: float(np.median(getattr(self.at_f(f), target.kind))))
-        )
+        common = self.at_f(self._f_for(target, lambda f: self.at_f(f).central(target.kind)))
         return common._exactly(target) if target.exact and target.value else common
 
     def _f_for(self, target: Target, outcome: Callable[[float], float]) -> float:
@@ -148,4 +167,6 @@ class ProjectedYear:
 
 
 def _total(numbers: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    return np.einsum("ar,a->r", numbers, weights)
+    if weights.shape[1] == 1:
+        return np.einsum("ar,a->r", numbers, weights[:, 0])
+    return np.einsum("ar,ar->r", numbers, weights)

@@ -70,7 +70,7 @@ def scenarios(
         if name in points:
             yield at_f(name, f"F = {POINT_LABELS[name]}", points[name])
     yield at_f("status_quo", f"Status quo: F = F({status_quo[0]})", status_quo[1])
-    if intermediate and not np.isclose(f := float(np.median(intermediate.fbar)), status_quo[1]):
+    if intermediate and not np.isclose(f := intermediate.central("fbar"), status_quo[1]):
         yield at_f("f_intermediate", f"F = F({intermediate.year})", f)
 
     for name in ("blim", "bpa", "msy_btrigger"):

@@ -1,6 +1,6 @@
 """The forecast section."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -8,16 +8,20 @@ from stockwright.config.base import Positive, Section, Year, as_list
 from stockwright.config.year_span import Years, YearSpan
 
 Amount = Annotated[float, Field(ge=0)]
-_KINDS = ("f", "f_multiplier", "catch", "landings", "ssb")
+_KINDS = ("f", "f_multiplier", "weighted_f", "catch", "landings", "ssb")
+_ByAge = Annotated[dict[Annotated[int, Field(ge=0)], Amount], Field(min_length=1, max_length=120)]
 
 
 class Target(Section):
-    """What sets one year's fishing. Give one of the first five keys."""
+    """What sets one year's fishing. Give one key, and perhaps `exact`. Under
+    `estimate: mean`, read mean for median."""
 
     f: Annotated[float, Field(ge=0, le=10)] | None = None
     """The median Fbar."""
     f_multiplier: Annotated[float, Field(ge=0, le=100)] | None = None
     """A multiple of the previous year's F."""
+    weighted_f: Annotated[float, Field(ge=0, le=100)] | None = None
+    """The median of Σ weight × F over ages, with the weights of `f_weights`."""
     catch: Amount | None = None
     """The median catch, in the assessment's unit of biomass."""
     landings: Amount | None = None
@@ -85,6 +89,8 @@ class Forecast(Section):
 
     advice_year: Year | None = None
     """The year that the advice is for. The default is two years after the last catches."""
+    base_year: Literal["last", "last_but_one"] | Year = "last"
+    """The assessed year from which the stock is projected: the last, or the one before it."""
     intermediate_year: Targets | None = None
     """The fishing between the last catches and the advice year: a target, or a list with one for
     each year. The default is that `tac` is taken, or without one, that F stays as it last was."""
@@ -103,8 +109,22 @@ class Forecast(Section):
     """The years whose estimated recruitment is resampled."""
     biology_years: Years = YearSpan(last=5)
     """The years over which weights, maturity, mortality and the landed fraction are averaged."""
+    averaged: list[Literal["stock_weight", "catch_weight", "maturity", "m"]] = []
+    """Tables to average over `biology_years` although the assessment models them. By default a
+    modelled table is projected by its model."""
     selectivity_years: Years | None = None
     """Fix selectivity at the mean of these years. By default each replicate keeps its own."""
+    selectivity: _ByAge | None = None
+    """Or fix it at this F by age, on any scale, as in `{1: 0.1, 2: 0.6, 3: 1}`. Give every age."""
+    f_weights: _ByAge | None = None
+    """Weights by age for a weighted F, which is reported and can be a target. They are used as
+    given, and an age that is left out has none."""
+    split_f: bool = False
+    """Report F of landings and F of discards by year, and show them in the scenario table."""
+    recruitment_age: Annotated[int, Field(ge=0)] | None = None
+    """The age at which the forecast's tables give recruitment: the first, or the second."""
+    estimate: Literal["median", "mean"] = "median"
+    """The summary of the replicates that meets each target, and is reported."""
     f_noise: bool = True
     """Whether F at age keeps its random walk. It never does under a fixed selectivity."""
     deterministic: bool = False
@@ -115,6 +135,17 @@ class Forecast(Section):
     """Years projected after the advice year. F stays as in the last year that has a target."""
     max_f: Annotated[float, Field(gt=0, le=100)] = 5.0
     """A catch or SSB target that needs a higher Fbar than this counts as out of reach."""
+
+    @model_validator(mode="after")
+    def _fishing_is_described_once(self) -> Self:
+        if self.selectivity and self.selectivity_years:
+            raise ValueError("give `selectivity` or `selectivity_years`, not both")
+        written = [self.intermediate_year or [], *self.scenarios.values()]
+        if any(t.kind == "weighted_f" for each in written for t in each) and not self.f_weights:
+            raise ValueError("a `weighted_f` target needs `f_weights`")
+        if self.f_weights and not any(self.f_weights.values()):
+            raise ValueError("`f_weights` are all zero")
+        return self
 
     @model_validator(mode="after")
     def _scenarios_fit(self) -> Self:

@@ -11,16 +11,17 @@ from stockwright.errors import ModelError, SettingError
 from stockwright.results.assessed_stock import AssessedStock, FinalState
 from stockwright.results.notes import Note
 from stockwright.results.stock_status import is_below, stock_status
-from stockwright.stages.forecast.assumptions import Assumptions, draw_assumptions
+from stockwright.stages.forecast.assumptions import Assumptions, base_year, draw_assumptions
 from stockwright.stages.forecast.given_amounts import check_given_amounts
 from stockwright.stages.forecast.projection import OutOfReachError, ProjectedYear
 from stockwright.stages.forecast.scenarios import ADVICE, Scenario, scenarios
 from stockwright.stages.forecast.settings import Forecast, Tac, Target
-from stockwright.stages.forecast.summaries import Row, at_age_rows, summary_rows
+from stockwright.stages.forecast.summaries import Row, at_age_rows, central_at_age, summary_rows
 
 SCENARIO_COLUMNS = (
     *("scenario", "basis", "year", "catch", "landings", "discards", "f", "ssb", "ssb_next"),
     *("ssb_change", "tac_change", "advice_change", "p_below_blim", "reached", "remark"),
+    *("f_landings", "f_discards", "weighted_f"),
 )
 
 
@@ -67,9 +68,10 @@ def short_term_forecast(
         if number % every == 0:
             progress(f"Forecast scenario {number} of {len(planned)}")
         row = {"scenario": scenario.name, "basis": scenario.basis, "year": advice_year}
-        own_summary, own_at_age = [], []
+        own_summary, own_at_age, parts_of_f = [], [], None
         try:
             for year in follow(start, scenario.targets):
+                parts_of_f = parts_of_f or _parts_of_f(year)
                 own_summary += summary_rows(year, stock, blim)
                 own_at_age += at_age_rows(year, stock)
         except OutOfReachError as error:
@@ -79,7 +81,8 @@ def short_term_forecast(
             routine = error.target.kind == "ssb" and not scenario.own
             notes.append(Note("info" if routine else "warning", f"{scenario.basis}: {remark}"))
             continue
-        table.append(row | _outcome(own_summary, advice_year, tac, settings.previous_advice))
+        outcome = _outcome(own_summary, advice_year, tac, settings.previous_advice)
+        table.append(row | outcome | (parts_of_f or {}))
         summary += [{"scenario": scenario.name} | each for each in shared_summary + own_summary]
         at_age += [{"scenario": scenario.name} | each for each in shared_at_age + own_at_age]
 
@@ -94,13 +97,11 @@ def short_term_forecast(
         summary=summary_table,
         at_age=pd.DataFrame(at_age),
         biology=_biology_table(stock, assumptions),
-        status=stock_status(
-            ahead[ahead["quantity"] == "ssb"].rename(columns={"median": "estimate"}), points
-        ),
+        status=stock_status(ahead[ahead["quantity"] == "ssb"], points),
         advice={
             "advice_year": advice_year,
             "advice": advice,
-            "base_year": stock.years[-1],
+            "base_year": min(assumptions.years),
             "intermediate_years": [
                 {"year": year, "kind": target.kind, "value": target.value, "exact": target.exact}
                 for year, target in targets.items()
@@ -111,6 +112,9 @@ def short_term_forecast(
             "recruitment_years": assumptions.recruitment_years,
             "biology_years": assumptions.biology_years,
             "selectivity_years": assumptions.selectivity_years,
+            "estimate": assumptions.estimate,
+            "recruitment_age": stock.ages[assumptions.recruitment_row],
+            "modelled": list(assumptions.modelled),
         },
         notes=notes,
     )
@@ -121,11 +125,13 @@ def lead_in(
 ) -> tuple[list[ProjectedYear], ProjectedYear]:
     """The years before the advice year, and the advice year before its fishing is set.
 
-    The base year starts with its median Fbar at the estimate for the last year with catches.
+    A year with catches has its estimated Fbar, and a later one starts from the last of those.
     """
     years = []
     year = ProjectedYear.base_year(assumptions).at_f(stock.fbar[stock.last_catch_year])
     while year.year < advice_year:
+        if year.year <= stock.last_catch_year:
+            year = year.at_f(stock.fbar[year.year])
         try:
             target = targets.get(year.year)
             years.append(year.fished(target) if target else year)
@@ -145,14 +151,18 @@ def follow(start: ProjectedYear, targets: list[Target]) -> Iterator[ProjectedYea
     later = iter(targets[1:])
     while year.year < max(start.assumptions.years):
         target, entered = next(later, None), year.next_year()
-        year = entered.fished(target) if target else entered.at_f(float(np.median(year.fbar)))
+        year = entered.fished(target) if target else entered.at_f(year.central("fbar"))
         yield year
+
+
+def _first_target_year(stock: AssessedStock, settings: Forecast) -> int:
+    return max(stock.last_catch_year + 1, base_year(stock, settings))
 
 
 def _advice_year(stock: AssessedStock, settings: Forecast) -> int:
     if settings.advice_year is None:
         return max(stock.last_catch_year + 2, stock.years[-1] + 1)
-    first = max(stock.last_catch_year + 1, stock.years[-1])
+    first = _first_target_year(stock, settings)
     if not first <= settings.advice_year <= first + 10:
         raise SettingError(
             ("forecast", "advice_year"),
@@ -164,7 +174,7 @@ def _advice_year(stock: AssessedStock, settings: Forecast) -> int:
 def _intermediate_targets(
     stock: AssessedStock, settings: Forecast, advice_year: int, status_quo: float
 ) -> dict[int, Target]:
-    years = range(max(stock.last_catch_year + 1, stock.years[-1]), advice_year)
+    years = range(_first_target_year(stock, settings), advice_year)
     given = settings.intermediate_year
     if given is None:
         usual = settings.tac.target() if settings.tac else Target.model_construct(f=status_quo)
@@ -186,18 +196,26 @@ def _tac_from(target: Target | None) -> Tac | None:
 
 
 def _outcome(summary: list[Row], year: int, tac: Tac | None, previous: float | None) -> Row:
-    now = {row["quantity"]: row["median"] for row in summary if row["year"] == year}
+    now = {row["quantity"]: row["estimate"] for row in summary if row["year"] == year}
     after = next(row for row in summary if (row["year"], row["quantity"]) == (year + 1, "ssb"))
     return {
         **{name: now[name] for name in ("catch", "landings", "discards", "ssb")},
         "f": now["fbar"],
-        "ssb_next": after["median"],
-        "ssb_change": _change(after["median"], now["ssb"]),
+        "ssb_next": after["estimate"],
+        "ssb_change": _change(after["estimate"], now["ssb"]),
         "tac_change": _change(now[tac.target().kind], tac.target().value) if tac else np.nan,
         "advice_change": _change(now["catch"], previous) if previous else np.nan,
         "p_below_blim": after["p_below_blim"],
         "reached": True,
     }
+
+
+def _parts_of_f(year: ProjectedYear) -> Row:
+    landed = year.central("fbar_landings")
+    parts = {"f_landings": landed, "f_discards": year.central("fbar") - landed}
+    return parts | (
+        {} if year.assumptions.f_weights is None else {"weighted_f": year.central("weighted_f")}
+    )
 
 
 def _change(new: float, old: float) -> float:
@@ -217,7 +235,7 @@ def _check_intermediate(
 ) -> Iterator[Note]:
     highest, latest = stock.fbar.max(), stock.fbar[stock.last_catch_year]
     for year in years:
-        f, target = float(np.median(year.fbar)), targets[year.year]
+        f, target = year.central("fbar"), targets[year.year]
         if target.kind in ("catch", "landings") and (f > highest or 0 < f < latest / 20):
             odd = "above any estimated F" if f > highest else "a small fraction of the latest F"
             yield Note(
@@ -254,7 +272,13 @@ def _check_advice(advice: Row | None, points: Mapping[str, float]) -> Iterator[N
 
 def _biology_table(stock: AssessedStock, assumptions: Assumptions) -> pd.DataFrame:
     frames = (
-        pd.DataFrame({"year": year, "age": stock.ages, **ahead.biology})
+        pd.DataFrame(
+            {"year": year, "age": stock.ages}
+            | {
+                name: central_at_age(table, assumptions.estimate)
+                for name, table in ahead.biology.items()
+            }
+        )
         for year, ahead in assumptions.years.items()
     )
     return pd.concat(frames, ignore_index=True)
