@@ -67,8 +67,10 @@ def test_faults_that_only_the_rerun_shows(tmp_path, header, cells, keys, names):
     assert excuses(tmp_path, "logbooks/a", {}, then=notes, now=notes) == []
 
 
-def test_a_subtotal_that_is_now_left_out(tmp_path):
-    (file := tmp_path / "a.csv").write_text("year,area,catch\n2020,4.a,5\n2020,4.b,7\n2020,4,12\n")
+@pytest.mark.parametrize("total", ["4", "I alt"])
+def test_a_subtotal_that_is_now_left_out(tmp_path, total):
+    rows = f"2020,4.a,5\n2020,4.b,7\n2020,{total},12\n"
+    (file := tmp_path / "a.csv").write_text(f"year,area,catch\n{rows}")
     notes = catch_tables(Catches(official={"files": [str(file)]}), {}).notes
     assert excuses(tmp_path, "catches", {}, now=notes) == ["subtotals"]
 

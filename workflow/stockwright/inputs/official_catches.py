@@ -59,7 +59,7 @@ def read_official_catches(
     read = read_strict(spec, OFFICIAL, may_be_empty=["catch"])
     rows = _labelled(read.frame.rename(columns={"catch": "catch_t"}))
     checks = _check_totals(rows, _rounding(rows["catch_t"]) if tolerance_t is None else tolerance_t)
-    notes = [*read.notes, *_gaps(read), *_mismatches(checks, use_supplied)]
+    notes = [*read.notes, *_gaps(read), *_other_totals(read), *_mismatches(checks, use_supplied)]
     rows = rows.drop_duplicates(["year", "area", "nation"])
     table = _with_totals(rows, use_supplied)
     if corrections:
@@ -103,6 +103,15 @@ def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
     for name in ("area", "nation"):
         rows[name] = rows[name].map(lambda label: TOTAL if is_total_label(label) else label)
     return rows[["year", "area", "nation", "catch_t"]].reset_index(drop=True)
+
+
+def _other_totals(read: Table) -> list[Note]:
+    columns = (read.frame[name].dropna() for name in ("area", "nation") if name in read.frame)
+    labels = sorted({str(label) for column in columns for label in column.unique()})
+    others = [each for each in labels if is_total_label(each) and each.casefold() != TOTAL]
+    return [
+        Note("info", f"In the official catches, '{each}' marks a totals row.") for each in others
+    ]
 
 
 def _gaps(read: Table) -> list[Note]:
