@@ -20,6 +20,7 @@ from stockwright.stages.cpue.limits import in_units_of_hauls
 from stockwright.stages.cpue.settings import Cpue
 from stockwright.stages.logbooks.cleaning import clean_logbook
 from stockwright.stages.logbooks.settings import Logbook
+from stockwright.stages.setline.hooks import count_hooks, read_hooks
 
 EMPTY = {"inputs": [], "outputs": {}, "versions": {}, "seed": None, "code": "", "step": ""}
 
@@ -122,3 +123,11 @@ def test_an_optional_column_that_is_now_found(tmp_path, header, names):
     columns = {"year": Column("integer"), "depth": Column("number", unit="m", required=False)}
     notes = read_table(TableSpec(files=[str(file)]), Schema("tows", columns)).notes
     assert excuses(tmp_path, "trawl/a", {}, now=notes) == names
+
+
+@pytest.mark.parametrize(("status", "names"), [("Baited hook", ["bait-statuses"]), ("Bait", [])])
+def test_a_status_that_now_counts_as_bait(tmp_path, status, names):
+    rows = f"1,100,Hook with Bait,20\n2,100,{status},20\n"
+    (file := tmp_path / "a.csv").write_text(f"set,hooks_observed,status,number\n{rows}")
+    notes = count_hooks(read_hooks(TableSpec(files=[str(file)]))).notes
+    assert excuses(tmp_path, "setline", {}, now=notes) == names

@@ -355,4 +355,12 @@ CORRECTIONS: tuple[Correction, ...] = (
         now_says=(r"The \w+ is [\d.]+ in .* taken as a code for missing",),
         downstream=True,
     ),
+    Correction(
+        name="bait-statuses",
+        after="64dcab1",
+        says="Baits under a status such as `Baited hook` counted as none. They now count.",
+        changes={"setline/*": ("*",)},
+        now_says=("(?i)the status '(?!bait')[^']*' count as baits",),
+        downstream=True,
+    ),
 )

@@ -131,6 +131,8 @@ def place(row: pd.Series) -> str:
 
 def _doubt_statuses(rows: Rows) -> None:
     statuses = rows.frame["status"].cat.categories if "status" in rows else []
+    for status in (each for each in statuses if each.casefold() in BAITED[1:]):
+        rows.note("info", f"Hooks with the status '{status}' count as baits.")
     for status in (each for each in statuses if each.casefold() not in BAITED):
         if re.search(r"(?i)\bbait", status) and not re.search(_NOT_BAITED, status, re.I):
             rows.warn(
