@@ -9,12 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import SettingError
-from stockwright.results.projected_biology import (
-    FishingFleet,
-    ModelledTable,
-    fishing_fleets,
-    modelled_tables,
-)
+from stockwright.results.fishing_fleets import FishingFleet, fishing_fleets
 from stockwright.results.storage import read_json, read_result
 
 CATCH_SIDE = ("catch_weight", "landing_weight", "landed_fraction")
@@ -94,7 +89,6 @@ class FinalState:
     log_n_sd: np.ndarray
     log_f_covariance: np.ndarray
     year_before: "FinalState | None" = None
-    modelled: tuple[ModelledTable, ...] = ()
     fleets: tuple[FishingFleet, ...] = ()
     """Only where their weights or landed fractions differ."""
 
@@ -131,6 +125,5 @@ def _state(states: Mapping[str, Any], year: str) -> FinalState:
         f_states=(keys[:, :, None] == np.arange(len(log_f_covariance))).sum(axis=0).astype(float),
         log_n_sd=np.array(states["log_n_sd"], dtype=float),
         log_f_covariance=log_f_covariance,
-        modelled=modelled_tables(states),
         fleets=fishing_fleets(states),
     )

@@ -72,14 +72,11 @@ def draw_assumptions(
             )
         state = state.year_before
     count = None if settings.deterministic else settings.replicates
-    modelled = [table for table in state.modelled if table.name not in settings.averaged]
-    _refuse_if_too_large(count or 1, len(years) * ages, len(modelled) + 4 * bool(state.fleets))
+    _refuse_if_too_large(count or 1, len(years) * ages, 4 * bool(state.fleets))
     recruitment_years = settings.recruitment_years.choose(stock.years, _key("recruitment_years"))
     biology_years = settings.biology_years.choose(stock.years, _key("biology_years"))
     pool = stock.recruitment.loc[recruitment_years].to_numpy()
     biology = BiologyAhead(stock, state, biology_years)
-    for table in modelled:
-        biology.draw(table, years, seed, count)
     selectivity = fixed_selectivity(stock, state, settings)
 
     ahead = {}
@@ -113,7 +110,6 @@ def draw_assumptions(
         f_weights=by_age(stock, settings.f_weights, "f_weights") if settings.f_weights else None,
         split_f=settings.split_f,
         recruitment_row=_recruitment_row(stock, settings),
-        modelled=tuple(dict.fromkeys(table.name for table in modelled)),
     )
 
 

@@ -1,15 +1,11 @@
 """Weights, maturity and M in each forecast year: given, averaged, or drawn from their model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
 
 from stockwright.results.assessed_stock import BIOLOGY, CATCH_SIDE, AssessedStock, FinalState
-from stockwright.results.projected_biology import ModelledTable
-from stockwright.stages.forecast.draws import normal_draws
-from stockwright.stages.forecast.random_field import field_ahead
 
 Tables = dict[str, np.ndarray]
 """Each by age, or by age and replicate."""
@@ -26,17 +22,6 @@ class BiologyAhead:
             {name: each.window(name, averaged_years, _KEY).mean(axis=0) for name in BIOLOGY}
             for each in self._stocks
         ]
-        self._drawn: list[tuple[ModelledTable, Mapping[int, np.ndarray]]] = []
-
-    def draw(self, table: ModelledTable, years: range, seed: int, replicates: int | None) -> None:
-        """Each replicate takes a whole table, apart from its numbers, its F and other tables."""
-        random = np.random.default_rng([seed, 1 + BIOLOGY.index(table.name), table.fleet or 0])
-        mean, covariance = field_ahead(table, years)
-        field = mean[:, :, None] + normal_draws(covariance, random, replicates).reshape(
-            *mean.shape, -1
-        )
-        values = expit(field) if table.name == "maturity" else np.exp(field)
-        self._drawn.append((table, dict(zip(years, values, strict=True))))
 
     def in_year(self, year: int, f_by_fleet: Sequence[np.ndarray]) -> Tables:
         """`f_by_fleet` is ages by replicates, on any scale, for fleets with their own biology."""
@@ -49,9 +34,7 @@ class BiologyAhead:
         for name in BIOLOGY if year in stock.years else ():
             own = stock.at_age[name].loc[year].to_numpy()
             tables[name] = np.where(np.isnan(own), tables[name], own)
-        return tables | {
-            table.name: drawn[year] for table, drawn in self._drawn if table.fleet in (None, number)
-        }
+        return tables
 
 
 def by_replicate(table: np.ndarray) -> np.ndarray:
