@@ -131,3 +131,13 @@ def test_a_status_that_now_counts_as_bait(tmp_path, status, names):
     (file := tmp_path / "a.csv").write_text(f"set,hooks_observed,status,number\n{rows}")
     notes = count_hooks(read_hooks(TableSpec(files=[str(file)]))).notes
     assert excuses(tmp_path, "setline", {}, now=notes) == names
+
+
+@pytest.mark.parametrize(("first_row", "names"), [(50, ["overlapping-extracts"]), (0, [])])
+def test_duplicates_that_only_the_overlap_shows(tmp_path, first_row, names):
+    files = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for file, start in zip(files, (0, first_row), strict=True):
+        rows = "".join(f"{start + n},A,2020-03-{n + 1},{100 + n},4\n" for n in range(8))
+        file.write_text(f"row,vessel,date,catch,effort\n{rows}")
+    notes = clean_logbook(Logbook(files=list(map(str, files)), duplicates="drop")).notes
+    assert excuses(tmp_path, "logbooks/a", {}, now=notes) == names

@@ -363,4 +363,13 @@ CORRECTIONS: tuple[Correction, ...] = (
         now_says=("(?i)the status '(?!bait')[^']*' count as baits",),
         downstream=True,
     ),
+    Correction(
+        name="overlapping-extracts",
+        after="64dcab1",
+        says="`duplicates: drop` kept the records of two overlapping files if an unread column, "
+        "such as a row's number, differed. They are now dropped.",
+        changes=_READ_FROM_TABLES,
+        now_says=("known by the overlap of two files",),
+        downstream=True,
+    ),
 )

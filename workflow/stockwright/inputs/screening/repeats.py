@@ -27,14 +27,17 @@ def drop_duplicates(rows: "Rows") -> None:
     alike = repeated_rows(rows.frame, rows.usable, columns) if columns else np.array([], int)
     if not len(alike):
         return
-    found = np.union1d(_exact(rows, columns, alike), _in_two_extracts(rows, columns, alike))
+    exact = _exact(rows, columns, alike)
+    found = np.union1d(exact, _in_two_extracts(rows, columns, alike))
     what = f"Rows of the {rows.name} that are exact duplicates of an earlier row"
     if rows.spec.duplicates != "drop":
         rows.flags["repeats an earlier row"] = found
         advice = "They were kept; if the same records are given twice, set `duplicates: drop`."
         rows.warn(found, what, advice)
     elif rows.ledger.leave_out(found, "duplicate"):
-        rows.note("info", f"{what}: {len(found):,}. They were dropped.")
+        others = len(found) - len(exact)
+        which = f" Of these, {others:,} are known by the overlap of two files." if others else ""
+        rows.note("info", f"{what}: {len(found):,}. They were dropped.{which}")
 
 
 def _exact(rows: "Rows", columns: Sequence[str], alike: Positions) -> Positions:
