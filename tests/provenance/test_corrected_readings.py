@@ -133,11 +133,11 @@ def test_a_status_that_now_counts_as_bait(tmp_path, status, names):
     assert excuses(tmp_path, "setline", {}, now=notes) == names
 
 
-@pytest.mark.parametrize(("first_row", "names"), [(50, ["overlapping-extracts"]), (0, [])])
-def test_duplicates_that_only_the_overlap_shows(tmp_path, first_row, names):
+@pytest.mark.parametrize(("batch", "names"), [("y", ["overlapping-extracts"]), ("x", [])])
+def test_duplicates_that_only_the_overlap_shows(tmp_path, batch, names):
     files = [tmp_path / "a.csv", tmp_path / "b.csv"]
-    for file, start in zip(files, (0, first_row), strict=True):
-        rows = "".join(f"{start + n},A,2020-03-{n + 1},{100 + n},4\n" for n in range(8))
-        file.write_text(f"row,vessel,date,catch,effort\n{rows}")
+    for file, own, count in zip(files, ("x", batch), (8, 9), strict=True):
+        rows = "".join(f"{own},A,2020-03-{n + 1},{100 + n},4\n" for n in range(count))
+        file.write_text(f"batch,vessel,date,catch,effort\n{rows}")
     notes = clean_logbook(Logbook(files=list(map(str, files)), duplicates="drop")).notes
     assert excuses(tmp_path, "logbooks/a", {}, now=notes) == names

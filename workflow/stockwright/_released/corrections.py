@@ -368,8 +368,8 @@ CORRECTIONS: tuple[Correction, ...] = (
         after="64dcab1",
         says="`duplicates: drop` kept the records of two overlapping files if an unread column, "
         "such as a row's number, differed. They are now dropped.",
-        changes=_READ_FROM_TABLES,
-        now_says=("known by the overlap of two files",),
+        changes={"logbooks/*": ("*",)},
+        now_says=("known by the overlap of two files", r"(?m)^duplicate,"),
         downstream=True,
     ),
 )
