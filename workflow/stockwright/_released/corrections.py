@@ -372,4 +372,20 @@ CORRECTIONS: tuple[Correction, ...] = (
         now_says=("known by the overlap of two files", r"(?m)^duplicate,"),
         downstream=True,
     ),
+    Correction(
+        name="several-species",
+        after="64dcab1",
+        says="Setline sets or official catches of several species were taken together. One must "
+        "now be chosen with `keep`.",
+        changes={},
+        refuses="must be of one species, and there are",
+    ),
+    Correction(
+        name="contradicted-units",
+        after="64dcab1",
+        says="A unit in a header was ignored where the stock file gave another. That is now an "
+        "error, which `ignore_header_units` overrules.",
+        changes={},
+        refuses="ignore_header_units",
+    ),
 )
