@@ -10,6 +10,8 @@ rule fit_assessment:
         fleet_at_age="results/{stock}/assessment/fleet_at_age.csv",
         parameters="results/{stock}/assessment/parameters.csv",
         observations="results/{stock}/assessment/observations.csv",
+        modelled_biology="results/{stock}/assessment/modelled_biology.csv",
+        tag_returns="results/{stock}/assessment/tag_returns.csv",
         states="results/{stock}/assessment/states.json",
         model="results/{stock}/assessment/model.json",
         fit="results/{stock}/assessment/fit.json",

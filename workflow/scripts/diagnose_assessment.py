@@ -3,16 +3,17 @@
 from stockwright.plan.jobs import Job, run
 from stockwright.results.storage import read_json, read_result
 from stockwright.stages.assessment.comparison import gather, mohn_rho, rho_notes
-from stockwright.stages.assessment.residuals import residual_table, residual_tests
+from stockwright.stages.assessment.residuals import residual_notes, residual_table, residual_tests
 from stockwright.stages.assessment.saved import SavedFit
 
 
 def main(job: Job) -> None:
-    residuals = residual_table(SavedFit.from_dict(read_json(job.input("model"))))
+    fit = SavedFit.from_dict(read_json(job.input("model")))
+    residuals = residual_table(fit)
     peels = gather("peel", job.inputs("peel_runs"), job.inputs("peels"))
     left_out = gather("fleet", job.inputs("left_out_runs"), job.inputs("left_out"))
     rho = mohn_rho(peels.summary, read_result(job.input("summary")))
-    job.note(rho_notes(rho))
+    job.note(rho_notes(rho) + residual_notes(fit))
     job.write(
         residuals=residuals,
         residual_tests=residual_tests(residuals),

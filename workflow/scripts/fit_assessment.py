@@ -2,7 +2,7 @@
 
 from stockwright.plan.jobs import Job, run
 from stockwright.results.index_series import read_index
-from stockwright.stages.assessment import tables
+from stockwright.stages.assessment import option_tables, tables
 from stockwright.stages.assessment.checks import (
     check_fit,
     fit_notes,
@@ -41,16 +41,19 @@ def main(job: Job) -> None:
     checks = check_fit(fit, summary)
     require_convergence(checks)
     job.note(fit_notes(fit, checks))
-    saved = SavedFit.of(fit)
+    saved, nll, reference = SavedFit.of(fit), fit.estimate.point.value, inputs.reference
+    job.note(reference.notes(nll) if reference else [])
     job.write(
         summary=summary,
         at_age=tables.at_age(fit),
         fleet_at_age=tables.fleet_at_age(fit),
         parameters=tables.parameter_table(fit),
         observations=tables.observations(fit.model, saved.states, saved.parameters),
+        modelled_biology=option_tables.modelled_biology(fit),
+        tag_returns=option_tables.tag_returns(fit),
         states=tables.final_states(fit),
         model=saved.as_dict(),
-        fit=fit_record(fit, checks, units),
+        fit=fit_record(fit, checks, units) | {"reference": reference and reference.record(nll)},
     )
 
 

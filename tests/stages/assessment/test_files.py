@@ -98,16 +98,23 @@ NONE = "-1 " * 8
 @pytest.mark.parametrize(
     ("name", "value", "message"),
     [
-        ("corFlag", 3, "3 is not supported"),
+        ("corFlag", 5, "5 is not supported"),
         ("stockRecruitmentModelCode", 50, "50 is not supported"),
         ("keyBiomassTreat", "-1 4", "4 is not supported"),
         ("keyBiomassTreat", "-1 0", "must be -1 for 'IBTS Q3'"),
         ("obsLikelihoodFlag", '"LN" "ALN"', "not supported"),
-        ("fracMixObs", "0 0.1", "not supported"),
-        ("stockWeightModel", 1, "not supported"),
-        ("keyXtraSd", "1 1990 3 0", "not supported"),
-        ("logNMeanAssumption", "0 1", "not supported"),
-        ("initState", 1, "not supported"),
+        ("fracMixObs", "0 1.1", "from 0 to 1"),
+        ("fracMixN", "0 0.1", "needs 1 or 8"),
+        ("stockWeightModel", 3, "3 is not supported"),
+        ("matureModel", 1, "needs keyMatureMean"),
+        ("keyXtraSd", "3 1990 3 0", "a fleet from 1 to 2"),
+        ("keyVarLogP", "0 1", "no larvae.dat"),
+        ("logNMeanAssumption", "0 3", "3 is not supported"),
+        ("initState", 2, "2 is not supported"),
+        ("seasonTimes", "0 0.5 1", "asks for seasons"),
+        ("seasonFirstYear", 1990, "Set it to -Inf"),
+        ("recruitmentAutocorrelation", 1, "autocorrelated recruitment"),
+        ("keyLogFsomething", 0, "is not supported"),
         ("keyLogFmu", 0, "is not supported"),
         ("keyVarObs", "0 " * 8, "has 1 row.*catch, IBTS Q3"),
         ("keyVarObs", f"{'0 ' * 8}\n{NONE}", "no parameter for 'IBTS Q3' at age 3"),
@@ -133,7 +140,7 @@ def test_a_surplus_column_without_a_new_key_is_a_warning(demo, read, configured)
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("cw_00001.dat", "each fishing fleet"), ("tag.dat", "tag"), ("cn_00001.dat", "both cn.dat")],
+    [("cw_00001.dat", "both cw.dat"), ("cn_00001.dat", "both cn.dat")],
 )
 def test_a_file_that_would_be_ignored_is_refused(demo, read, name, message):
     (demo / name).write_text("")

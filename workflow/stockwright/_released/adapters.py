@@ -13,6 +13,15 @@ if TYPE_CHECKING:
     from stockwright.presentation.text.content import Content
     from stockwright.results import Results
 
+_SPLIT_OFF = {
+    "assessment.structure": {"parameters": ["Parameters"]},
+    "config.assessment": {
+        "age_settings": ["age_span", "SameAs"],
+        "model_settings": ["FleetModel", "CatchScaling"],
+    },
+}
+"""The names of an old module that are now in others of the assessment."""
+
 
 def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
     from stockwright._released.index_rows import read_index_table, read_series
@@ -54,6 +63,9 @@ def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
             ["screen_amounts"] if name == "amounts" else ["unit_mistakes", "leave_out_subtotals"]
         )
         own[old] = {each: getattr(screening, each) for each in names}
+    for part, names in _SPLIT_OFF.get(old, {}).items():
+        found = import_module(f"stockwright.stages.assessment.{part}")
+        own.setdefault(old, {}).update({each: getattr(found, each) for each in names})
     return of_package.get(package, {}) | own.get(old, {})
 
 

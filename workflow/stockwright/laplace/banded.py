@@ -1,6 +1,7 @@
 """Symmetric banded matrices: the Cholesky factor, and the band of the inverse."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -56,6 +57,14 @@ class Cholesky:
     @property
     def log_determinant(self) -> float:
         return 2 * float(np.log(self.lower[0]).sum())
+
+    @cached_property
+    def independent_blocks(self) -> Integers:
+        """For each row, the number of its diagonal block, where nothing joins one to the next."""
+        rows = np.arange(self.band.size)
+        farthest = self.band.width - (self.lower[::-1] != 0).argmax(axis=0)
+        is_last = np.maximum.accumulate(rows + farthest) <= rows
+        return np.cumsum(is_last) - is_last
 
     def solve(self, right: Floats) -> Floats:
         """H⁻¹ right."""

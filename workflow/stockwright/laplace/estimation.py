@@ -1,10 +1,12 @@
 """Fitting a model, and the uncertainty of its parameters and states."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from stockwright.laplace.banded import Band, Cholesky
 from stockwright.laplace.joint import Joint
 from stockwright.laplace.marginal import Point, approximate
 from stockwright.laplace.search import FLAT, Search, Space
@@ -77,12 +79,43 @@ class Estimate:
 
     def state_covariance(self, index: Integers) -> Floats:
         """Cov(u) = H⁻¹ + G V Gᵀ among the states in each row of `index`."""
-        band = self.point.factor.band
-        if np.ptp(index, axis=1).max() > band.width:
+        factor, i, j = self.point.factor, index[:, :, None], index[:, None, :]
+        near = np.abs(i - j) <= factor.band.width
+        if (~near & (factor.independent_blocks[i] == factor.independent_blocks[j])).any():
             raise ValueError("these states are too far apart: give the Joint a longer reach")
-        position = band.inverse_position(index[:, :, None], index[:, None, :])
+        known = factor.inverse()[factor.band.inverse_position(i, j) * near] * near
         moved = self.sensitivity[index]
-        return self.point.factor.inverse()[position] + moved @ self.covariance @ moved.mT
+        return known + moved @ self.covariance @ moved.mT
+
+
+def side_by_side(parts: Sequence[Estimate]) -> Estimate:
+    """Models that share no state and no free parameter, as one, with their states in turn."""
+    if len(parts) == 1:
+        return parts[0]
+    points = [part.point for part in parts]
+    band = Band(sum(len(p.states) for p in points), max(p.factor.band.width for p in points))
+    lower = [
+        np.pad(p.factor.lower, ((0, band.width - p.factor.band.width), (0, 0))) for p in points
+    ]
+    free = np.array([part.space.free for part in parts])
+    owner = free.argmax(axis=0), np.arange(free.shape[1])
+    point = Point(
+        parameters=np.array([p.parameters for p in points])[owner],
+        states=np.concatenate([p.states for p in points]),
+        value=sum(p.value for p in points),
+        gradient=np.sum([p.gradient for p in points], axis=0),
+        factor=Cholesky(band, np.asfortranarray(np.hstack(lower))),
+        cross=np.vstack([p.cross for p in points]),
+    )
+    bounds = np.array([(part.space.lower, part.space.upper) for part in parts]).transpose(1, 0, 2)
+    hessians = [part.hessian for part in parts if part.hessian is not None]
+    return Estimate(
+        point,
+        Space(free[owner], bounds[0][owner], bounds[1][owner]),
+        np.sum(hessians, axis=0) if len(hessians) == len(parts) else None,
+        sum(part.evaluations for part in parts),
+        max(part.starts for part in parts),
+    )
 
 
 def estimate(

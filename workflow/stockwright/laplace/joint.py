@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from stockwright.laplace.banded import Band
-from stockwright.laplace.terms import UNUSED, Floats, Integers, Term
+from stockwright.laplace.terms import UNUSED, Floats, Integers, Normaliser, Term
 
 
 @dataclass(frozen=True)
@@ -121,11 +121,19 @@ class _Derivatives:
 class Joint:
     """The sum of `terms`, over `states` latent states and `parameters` parameters.
 
-    `reach` widens the band, for covariances between states that no term joins.
+    `reach` widens the band, for covariances between states that no term joins. The
+    `normalisers` have no bearing on the states, so the derivatives here leave them out.
     """
 
-    def __init__(self, terms: Sequence[Term], states: int, parameters: int, reach: int = 0) -> None:
-        self.states, self.parameters = states, parameters
+    def __init__(
+        self,
+        terms: Sequence[Term],
+        states: int,
+        parameters: int,
+        reach: int = 0,
+        normalisers: Sequence[Normaliser] = (),
+    ) -> None:
+        self.states, self.parameters, self.normalisers = states, parameters, normalisers
         parts = [_Derivatives(term) for term in terms]
         widths = (int(np.abs(t.i - t.j)[t.live].max(initial=reach)) for t in parts)
         self.band = Band(states, max(widths))

@@ -55,6 +55,9 @@ def approximate(
     # The last Newton step is not taken, but is allowed for to first order.
     value += factor.log_determinant / 2 - joint.states * HALF_LOG_2PI
     value += float(slopes.by_state @ remainder)
+    for normaliser in joint.normalisers:
+        constant, slope = normaliser.at(parameters)
+        value, gradient = value + constant, gradient + slope
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
         return None
     return Point(parameters, states + remainder, float(value), gradient, factor, slopes.cross)
@@ -119,4 +122,5 @@ def information(joint: Joint, point: Point) -> Floats:
     # States that only non-normal terms hold leave EᵀE singular.
     factor = band.factor(matrix) or point.factor
     explained = factor.half_solve(transposed @ linear.working)
-    return linear.working.T @ linear.working - explained.T @ explained
+    excess = sum(n.excess_information(point.states, point.parameters) for n in joint.normalisers)
+    return linear.working.T @ linear.working - explained.T @ explained - excess

@@ -1,6 +1,7 @@
 """A term of a joint density: one expression, written once and repeated over instances."""
 
 import math
+from typing import Protocol
 
 import casadi as ca
 import numpy as np
@@ -46,6 +47,16 @@ class _Slots:
         return columns.reshape(len(self._columns), self._count).T.copy()
 
 
+class Normaliser(Protocol):
+    """A part of J that depends on the parameters alone, and is too large to write in symbols."""
+
+    def at(self, parameters: Floats) -> tuple[float, Floats]:
+        """Its value and its gradient."""
+
+    def excess_information(self, states: Floats, parameters: Floats) -> Floats:
+        """How much the residuals of the terms that it normalises overstate the information."""
+
+
 class Term:
     """Minus the log density of `count` like instances, such as the years of a survey.
 
@@ -85,10 +96,20 @@ class Term:
         A correlated vector is a product of such densities, each element given those before it.
         Elements where `present` is 0 are left out.
         """
+        residuals = self.roughly_normal(residuals, log_sd, present)
+        self.add(0.5 * ca.sumsqr(residuals) + ca.sum1(present * (log_sd + HALF_LOG_2PI)))
+
+    def roughly_normal(
+        self, residuals: ca.SX, log_sd: ca.SX, present: ca.SX | float = 1.0
+    ) -> ca.SX:
+        """Describe a density that `add` adds by the normal one nearest to it, to guide the search.
+
+        Returns the residuals that are present.
+        """
         residuals = present * residuals
         self.residuals = ca.vertcat(self.residuals, residuals)
         self.log_sd = ca.vertcat(self.log_sd, present * log_sd)
-        self.add(0.5 * ca.sumsqr(residuals) + ca.sum1(present * (log_sd + HALF_LOG_2PI)))
+        return residuals
 
     def add(self, negative_log_density: ca.SX) -> None:
         """Add any smooth density."""

@@ -27,5 +27,5 @@ STAGE = Stage(
     summary_rank=30,
     figures_read=("reference_points",),
     exports=("standard_graphs.xml",),
-    path_keys=("folder", "model", r"files\.\w+"),
+    path_keys=("fit", "folder", "model", r"files\.\w+"),
 )

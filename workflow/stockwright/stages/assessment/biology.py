@@ -1,6 +1,6 @@
 """Weights, maturity and natural mortality by year and age, from files or from the stock file."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +8,10 @@ import numpy as np
 from stockwright.errors import InputError
 from stockwright.laplace.terms import Floats, Integers
 from stockwright.results.notes import Note
+from stockwright.stages.assessment.age_settings import ByAge, age_span
 from stockwright.stages.assessment.data import BiologyTables, StockData
 from stockwright.stages.assessment.lowestoft import AgeTable
-from stockwright.stages.assessment.settings import Biology, ByAge, Discards, age_span
+from stockwright.stages.assessment.settings import Biology, Discards
 
 TABLES = {
     "nm": ("m", "natural mortality", "natural_mortality", 20.0),
@@ -56,11 +57,15 @@ def read_biology(
     ages: Integers,
     last_modelled: int,
     notes: list[Note],
+    modelled: Collection[str] = (),
 ) -> BiologyTables:
-    """The tables over `years` and `ages`, with SAM's defaults for the files that are absent."""
+    """The tables over `years` and `ages`, with SAM's defaults for the files that are absent.
+
+    The tables that are `modelled` may have gaps, and may end early.
+    """
     found: dict[str, Floats] = {}
     shape = (len(years), len(ages))
-    for file, (_, what, key, largest) in TABLES.items():
+    for file, (field, what, key, largest) in TABLES.items():
         if key and (value := getattr(given, key)) is not None:
             where = f"assessment.biology.{key}"
             found[file] = np.tile(by_age(value, ages, last_modelled, where), (len(years), 1))
@@ -68,14 +73,14 @@ def read_biology(
                 raise InputError(f"{where}: the {what} cannot be above {largest:g}.")
         elif file in tables:
             needed = catch_years if file in _CATCH_SIDE else years
-            found[file] = _covering(file, tables[file], years, needed, ages)
+            found[file] = _covering(file, tables[file], years, needed, ages, field in modelled)
     for file in ("nm", "mo", "cw"):
         if file not in found:
             _, what, key, _ = TABLES[file]
             other = f", or set assessment.biology.{key}" if key else ""
             raise InputError(f"assessment: the {what} is not given. Supply {file}.dat{other}.")
     if "sw" not in found:
-        found["sw"] = _covering("sw", tables["cw"], years, years, ages)
+        found["sw"] = _covering("sw", tables["cw"], years, years, ages, "stock_weight" in modelled)
     defaults = {
         "sw": (found["sw"], "stock weights are the catch weights"),
         "lw": (found["cw"], "landing weights are the catch weights"),
@@ -98,18 +103,18 @@ def read_biology(
 
 
 def _covering(
-    file: str, table: AgeTable, years: Integers, needed: Integers, ages: Integers
+    file: str, table: AgeTable, years: Integers, needed: Integers, ages: Integers, gaps: bool
 ) -> Floats:
     """A file's values over `years`. It must cover the `needed` ones."""
     _, what, _, largest = TABLES[file]
     if ages[0] not in table.ages or ages[-1] not in table.ages:
         raise InputError(
-            f"{table.path}, line 4: it has ages {table.ages[0]} to {table.ages[-1]}, but the "
+            f"{table.where(4)}: it has ages {table.ages[0]} to {table.ages[-1]}, but the "
             f"{what} is needed at ages {ages[0]} to {ages[-1]}."
         )
-    if needed[0] not in table.years or needed[-1] not in table.years:
+    if needed[0] not in table.years or (needed[-1] not in table.years and not gaps):
         raise InputError(
-            f"{table.path}, line 3: it has the years {table.years[0]} to {table.years[-1]}, but "
+            f"{table.where(3)}: it has the years {table.years[0]} to {table.years[-1]}, but "
             f"the {what} is needed from {needed[0]} to {needed[-1]}, the years of the data. "
             "Add the missing years, or shorten the series that reaches into them."
         )
@@ -123,11 +128,11 @@ def _covering(
         # An age that was not caught has no weight, which files mark as NA or -1.
         values[values < 0] = np.nan
     else:
-        wrong |= ~(values >= 0)
+        wrong |= values < 0 if gaps else ~(values >= 0)
     for row, column in np.argwhere(wrong)[:1]:
         allowed = f"from 0 to {largest:g}" if largest < 1e12 else "zero or more"
         raise InputError(
-            f"{table.path}, line {table.lines[years[row] - table.years[0]]}: the {what} at age "
+            f"{table.where(table.lines[years[row] - table.years[0]])}: the {what} at age "
             f"{ages[column]} in {years[row]} is {values[row, column]:g}, but must be {allowed}."
         )
     return values
@@ -210,12 +215,12 @@ def _discard_ratios(data: StockData, discards: Discards, last_modelled: int) -> 
     return ratios
 
 
-def with_plus_group(data: StockData, last: int) -> BiologyTables:
+def with_plus_group(data: StockData, last: int, catch: Floats | None = None) -> BiologyTables:
     """The tables up to age `last`, where older ages are averaged in by their catch in numbers."""
     older, b = data.ages >= last, data.biology
-    catch = np.nansum(data.catches(), axis=0)
+    catch = np.nansum(data.shared_catches(), axis=0) if catch is None else np.nan_to_num(catch)
     # A year without catches at those ages takes their long-run composition.
-    catch = np.where(catch[:, older].any(axis=1)[:, None], catch, catch.mean(axis=0))
+    catch = np.where(catch[:, older].sum(axis=1, keepdims=True) > 0, catch, catch.mean(axis=0))
     numbers = {"landing_weight": b.landed_fraction, "discard_weight": 1 - b.landed_fraction}
     tables = {}
     for name, table in b.as_dict().items():

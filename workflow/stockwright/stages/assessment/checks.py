@@ -9,25 +9,12 @@ import pandas as pd
 from stockwright.errors import ModelError, in_words
 from stockwright.laplace.estimation import GRADIENT_LIMIT
 from stockwright.results.notes import Note
+from stockwright.stages.assessment.data import Fleet
 from stockwright.stages.assessment.fitting import Fit
+from stockwright.stages.assessment.options.heavy_tails import tail_share
 from stockwright.stages.assessment.settings import Units
-from stockwright.stages.assessment.structure import VARIANCES
 from stockwright.stages.assessment.summary import biomass_unit
-from stockwright.stages.assessment.tables import MEANINGS, age_groups, parameter_uses
-
-_REMEDIES = {
-    "catchability": "let more ages share a catchability, or leave the series out",
-    "power": "drop the exponent (`power`, keyQpow)",
-    "f_sd": "let more ages share the variance of F (`f_sd`, keyVarF)",
-    "abundance_sd": "let more ages share the variance of N (`abundance_sd`, keyVarLogN)",
-    "sd": "let more ages or fleets share the observation variance (`sd`, keyVarObs)",
-    "correlation_steps": "let more ages share the correlation, or make the errors independent",
-    "unstructured": "use ar1 in place of an unstructured correlation",
-    "recruitment": "use random-walk recruitment",
-    "f_correlation": "let ages share their F states, or choose another `f_correlation` (corFlag)",
-    "catch_scaling": "let more years or ages share a catch multiplier",
-    "variance_link": "drop the variance link (`variance_link`, predVarObsLink)",
-}
+from stockwright.stages.assessment.tables import age_groups, parameter_uses
 
 
 @dataclass(frozen=True)
@@ -47,8 +34,8 @@ def check_fit(fit: Fit, summary: pd.DataFrame) -> list[Check]:
     def check(name: str, required: bool, found: str, culprits: np.ndarray) -> Check:
         """A check that fails if any parameter is among the `culprits`."""
         blamed = np.flatnonzero(culprits)
-        named = [f"{layout.names[i]} ({MEANINGS[layout.blocks[i]]}, {uses[i]})" for i in blamed]
-        remedies = "; or ".join(dict.fromkeys(_REMEDIES[layout.blocks[i]] for i in blamed[:3]))
+        named = [f"{layout.names[i]} ({layout.kinds[i].meaning}, {uses[i]})" for i in blamed]
+        remedies = "; or ".join(dict.fromkeys(layout.kinds[i].remedy for i in blamed[:3]))
         advice = f"See {in_words(named, 3)}. Try this: {remedies}." if named else ""
         return Check(name, not named, required, found, advice)
 
@@ -59,15 +46,8 @@ def check_fit(fit: Fit, summary: pd.DataFrame) -> list[Check]:
     downward = movable if estimate.hessian is None else leading(estimate.downward_directions)
     flat = estimate.flat_directions
     shifts = np.abs(estimate.sensitivity[fit.model.states.ravel()] @ flat).max(axis=0, initial=0)
-    vanishing = np.isin(layout.blocks, VARIANCES) & estimate.space.free & (fit.parameters < -5)
-    linked = [
-        key
-        for own in fit.model.structure.fleets
-        for key in zip(own.sd, own.variance_link, strict=True)
-    ]
-    # Under a variance link the parameter is a scale, which may well be tiny.
-    vanishing[layout.index("sd", [sd for sd, link in linked if min(sd, link) >= 0])] = False
-    vague = (leading(flat) | (estimate.space.free & ~movable)) & ~vanishing
+    vanishing = _vanishing(fit)
+    vague = (leading(flat) | (estimate.space.free & ~movable & ~_is_bounded(fit))) & ~vanishing
     return [
         _states_are_bounded(fit),
         check(
@@ -97,6 +77,23 @@ def check_fit(fit: Fit, summary: pd.DataFrame) -> list[Check]:
         ),
         *_plausibility(summary),
     ]
+
+
+def _vanishing(fit: Fit) -> np.ndarray:
+    """The estimated sds below 0.007. One that is fixed so low is its author's choice."""
+    layout, fleets = fit.model.parameters, fit.model.structure.fleets
+    is_sd = np.array([kind.is_log_sd for kind in layout.kinds])
+    vanishing = is_sd & fit.estimate.space.free & (fit.parameters < -5)
+    linked = [key for own in fleets for key in zip(own.sd, own.variance_link, strict=True)]
+    # Under a variance link the parameter is a scale, which may well be tiny.
+    vanishing[layout.index("sd", [sd for sd, link in linked if min(sd, link) >= 0])] = False
+    return vanishing
+
+
+def _is_bounded(fit: Fit) -> np.ndarray:
+    """The parameters that rest on a bound which the user gave."""
+    pairs = zip(fit.parameters, fit.model.parameters.constraints, strict=True)
+    return np.array([value in (own.lower, own.upper) for value, own in pairs])
 
 
 def _states_are_bounded(fit: Fit) -> Check:
@@ -147,8 +144,14 @@ def require_convergence(checks: list[Check]) -> None:
 
 def fit_notes(fit: Fit, checks: list[Check]) -> list[Note]:
     notes = [Note("warning", _sentence(check)) for check in checks if not check.passed]
-    names = np.array(fit.model.parameters.names)
-    if (unused := names[~fit.model.joint.used]).size:
+    layout = fit.model.parameters
+    names = np.array(layout.names)
+    if (bounded := names[_is_bounded(fit)]).size:
+        message = (
+            f"{in_words(bounded)} ended on the bound given, and the intervals treat it as known."
+        )
+        notes.append(Note("info", message))
+    if (unused := names[~fit.model.used[layout.leaders] & ~layout.fixed]).size:
         message = f"No data bear on {', '.join(unused)}, which the fit holds fixed."
         notes.append(Note("info", message))
     below = fit.model.below_breakpoint
@@ -166,16 +169,35 @@ def fit_notes(fit: Fit, checks: list[Check]) -> list[Note]:
     return notes
 
 
+def _count(fleet: Fleet) -> int:
+    return len(fleet.tags.found) if fleet.tags else int(fleet.present.sum())
+
+
+def _options(fit: Fit) -> dict[str, Any]:
+    structure = fit.model.structure
+    return {
+        "modelled": list(structure.modelled),
+        "tables_by_fleet": list(fit.model.data.fleet_biology),
+        "extra_sd_cells": len(structure.extra_sd),
+        "f_heavy_tails": structure.f_heavy_tails,
+        "n_heavy_tails": max(structure.n_heavy_tails, default=0),
+        "abundance_centre": structure.abundance_centre,
+        "first_year_means": structure.first_year_means,
+        "constraints": {name: asdict(own) for name, own in structure.constraints.items()},
+    }
+
+
 def fit_record(fit: Fit, checks: list[Check], units: Units) -> dict[str, Any]:
     """The content of fit.json."""
     data, structure, estimate = fit.model.data, fit.model.structure, fit.estimate
-    count = int(fit.model.joint.used.sum())
+    layout, uses = fit.model.parameters, parameter_uses(fit.model)
+    count = int((fit.model.used & ~fit.model.parameters.fixed).sum())
     return {
         "nll": estimate.point.value,
         "converged": all(check.passed for check in checks if check.required),
         "aic": 2 * estimate.point.value + 2 * count,
         "parameters": count,
-        "observations": sum(int(fleet.present.sum()) for fleet in data.fleets),
+        "observations": sum(map(_count, data.fleets)),
         "max_gradient": estimate.largest_gradient,
         "min_age": data.ages[0],
         "max_age": data.ages[-1],
@@ -193,22 +215,30 @@ def fit_record(fit: Fit, checks: list[Check], units: Units) -> dict[str, Any]:
                 "kind": fleet.kind,
                 "first_year": fleet.years[0],
                 "last_year": fleet.years[-1],
-                "min_age": None if fleet.kind == "biomass" else fleet.ages[0],
-                "max_age": None if fleet.kind == "biomass" else fleet.ages[-1],
-                "plus_group": own.plus_group and fleet.kind != "biomass",
-                "timing": None if fleet.kind == "catch" else fleet.timing,
+                "min_age": fleet.ages[0] if fleet.has_ages else None,
+                "max_age": fleet.ages[-1] if fleet.has_ages else None,
+                "plus_group": own.plus_group and fleet.has_ages,
+                "timing": fleet.timing if fleet.kind in ("index", "biomass") else None,
                 "measures": own.measures,
-                "observations": int(fleet.present.sum()),
-                "missing": int((~fleet.present).sum()),
+                "observations": _count(fleet),
+                "missing": 0 if fleet.tags else int((~fleet.present).sum()),
                 "weighted": bool(np.isfinite(fleet.weights).any()),
                 "correlation": own.correlation,
                 "power": max(own.power) >= 0,
                 "variance_link": max(own.variance_link) >= 0,
                 "f_correlation": own.f_correlation if fleet.kind == "catch" else None,
                 "f_states": own.f_states if fleet.kind == "catch" else None,
+                "heavy_tails": tail_share(fleet, own),
+                "sum_of": [data.fleets[member].name for member in fleet.sum_of],
+                "given_correlations": fleet.correlations is not None,
             }
             for fleet, own in zip(data.fleets, structure.fleets, strict=True)
         ],
         "age_groups": age_groups(fit.model),
+        "options": _options(fit),
+        "vanished": [
+            {"name": layout.names[i], "meaning": layout.kinds[i].meaning, "applies_to": uses[i]}
+            for i in np.flatnonzero(_vanishing(fit))
+        ],
         "checks": [asdict(check) for check in checks],
     }

@@ -1,24 +1,29 @@
 """Fitting the assessment model."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stockwright.errors import ModelError
-from stockwright.laplace.estimation import Estimate, estimate
+from stockwright.laplace.estimation import Estimate, estimate, side_by_side
+from stockwright.laplace.joint import Joint
 from stockwright.laplace.terms import Floats
 from stockwright.stages.assessment.data import StockData
 from stockwright.stages.assessment.model import StockModel
+from stockwright.stages.assessment.options.modelled_biology import with_estimates
+from stockwright.stages.assessment.parameters import Parameters
 from stockwright.stages.assessment.starting import (
     all_states,
+    fleet_f,
     spawning_biomass,
     starting_parameters,
     starting_states,
 )
-from stockwright.stages.assessment.structure import Parameters, Structure
+from stockwright.stages.assessment.structure import Structure
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,16 @@ class Fit:
         """By year: log N by age, then the log F states."""
         return self.estimate.point.states[self.model.states]
 
+    @property
+    def fleet_f(self) -> Floats:
+        """F by fishing fleet, year and age."""
+        return fleet_f(self.model.data, self.model.structure, self.states)
+
+    @cached_property
+    def data(self) -> StockData:
+        """The data, with the estimates of each modelled table in its place."""
+        return with_estimates(self.model, self.estimate.point.states)
+
     @cached_property
     def state_covariance(self) -> Floats:
         """By year, the covariance of `states`, with the uncertainty of the parameters."""
@@ -60,12 +75,16 @@ def fit_stock(data: StockData, structure: Structure, start: Start | None = None)
         start.states[data.years - start.first_year] if start else starting_states(data, structure)
     )
     parameters = Parameters(data, structure).off_the_edge(start.parameters) if start else None
-    if structure.recruitment == "hockey_stick":
-        return _fit_hockey_stick(data, structure, states, parameters)
-    model = StockModel(data, structure)
-    return _fit(
-        model, starting_parameters(model, states) if parameters is None else parameters, states
-    )
+    is_kinked = structure.recruitment == "hockey_stick"
+    model = StockModel(data, structure, np.zeros(len(states) - 1, bool) if is_kinked else None)
+    if parameters is None:
+        parameters = starting_parameters(model, states)
+    fit = (_fit_hockey_stick if is_kinked else _fit)(model, parameters, states)
+    latent = all_states(model, states, parameters) if model.apart else np.zeros(0)
+    apart = [
+        _search(joint, model.parameters, parameters, latent[own]) for joint, own in model.apart
+    ]
+    return replace(fit, estimate=side_by_side([fit.estimate, *apart]))
 
 
 def _fit(
@@ -75,12 +94,25 @@ def _fit(
     held: int | None = None,
     restarts: int = 5,
 ) -> Fit:
-    def search(start: Floats, bounds: tuple[Floats, Floats], restarts: int) -> Estimate | None:
-        fixed = np.arange(len(start)) == held
-        latent = all_states(model, states, start)
-        return estimate(model.joint, start, latent, bounds=bounds, fixed=fixed, restarts=restarts)
+    """The stock's own part of the model, without the tables that are fitted apart."""
+    latent = all_states(model, states, parameters)[: model.joint.states]
+    found = _search(model.joint, model.parameters, parameters, latent, held, restarts)
+    return Fit(model, found, breakpoint_held=held is not None)
 
-    lower, upper = model.parameters.bounds()
+
+def _search(
+    joint: Joint,
+    layout: Parameters,
+    parameters: Floats,
+    states: Floats,
+    held: int | None = None,
+    restarts: int = 5,
+) -> Estimate:
+    def search(start: Floats, bounds: tuple[Floats, Floats], restarts: int) -> Estimate | None:
+        fixed = layout.fixed | (np.arange(len(start)) == held)
+        return estimate(joint, start, states, bounds=bounds, fixed=fixed, restarts=restarts)
+
+    lower, upper = layout.bounds()
     found = search(parameters, (lower, upper), restarts)
     if found is None:
         raise ModelError(
@@ -91,7 +123,7 @@ def _fit(
     # Very near a variance of 0, rounding hides the optimum of the other parameters. A bound a
     # little short of it costs next to nothing in likelihood, and the checks report it.
     end = found.point.parameters
-    inside = model.parameters.off_the_edge(end)
+    inside = layout.off_the_edge(end)
     for retreat in (1.5, 3.0):
         limit = end + retreat * np.sign(inside - end) * (np.abs(inside - end) > retreat + 1)
         if found.converged or (limit == end).all():
@@ -99,57 +131,85 @@ def _fit(
         bounds = np.where(limit > end, limit, lower), np.where(limit < end, limit, upper)
         if (bounded := search(limit, bounds, 0)) and bounded.converged:
             found = bounded
-    return Fit(model, found, breakpoint_held=held is not None)
+    return found
 
 
-def _fit_hockey_stick(
-    data: StockData, structure: Structure, states: Floats, parameters: Floats | None
-) -> Fit:
+def _fit_hockey_stick(model: StockModel, parameters: Floats, states: Floats) -> Fit:
     """Fit with each year on a fixed side of the kink, until the fit agrees with those sides.
 
     If the sides keep changing, the optimum is on the kink of a year that changes, and the
-    breakpoint is held there. A breakpoint at the lowest SSB, a level line, is always a candidate.
+    breakpoint is held there. A breakpoint at the lowest SSB, a level line, is always a candidate,
+    unless the curve is constrained.
     """
-    model = StockModel(data, structure, np.zeros(len(data.years) - 1, dtype=bool))
-    curve = model.parameters.index("recruitment", [0, 1])
+    data, structure, layout = model.data, model.structure, model.parameters
+    curve = layout.index("recruitment", [0, 1])
 
-    def log_ssb(by_year: Floats) -> Floats:
-        return np.log(spawning_biomass(data, structure, by_year))[model.spawning_rows]
+    def log_ssb(fit: Fit) -> Floats:
+        return np.log(spawning_biomass(fit.data, structure, fit.states))[model.spawning_rows]
 
     def refit(near: Fit, values: ArrayLike, held: int | None = None) -> Fit | None:
-        start = model.parameters.off_the_edge(near.parameters)
+        start = layout.off_the_edge(near.parameters)
         start[curve] = values
-        sides = StockModel(data, structure, log_ssb(near.states) < start[curve[1]])
+        start = layout.constrained(start)
+        sides = StockModel(data, structure, log_ssb(near) < start[curve[1]])
         with suppress(ModelError):
             found = _fit(sides, start, near.states, held, restarts=0)
             return found if found.estimate.converged else None
         return None
 
-    level = _fit(
-        model, starting_parameters(model, states) if parameters is None else parameters, states
-    )
-    level.parameters[curve[1]] = log_ssb(level.states).min()
-    guess = _least_squares_stick(log_ssb(level.states), level.states[1:, 0])
-    candidates: list[Fit | None] = [level]
+    def agrees(fit: Fit) -> np.ndarray:
+        return (log_ssb(fit) < fit.parameters[curve[1]]) == fit.model.below_breakpoint
+
+    if layout.fixed[curve[1]]:
+        sides = np.log(spawning_biomass(data, structure, states)) < parameters[curve[1]]
+        model = StockModel(data, structure, sides[model.spawning_rows])
+    first = _fit(model, parameters, states)
+    if layout.fixed[curve[1]]:
+        return _settle_sides(first, lambda near: refit(near, near.parameters[curve]), agrees)
+    lowest_break, highest_break = (side[curve[1]] for side in layout.bounds())
+    first.parameters[curve[1]] = np.clip(log_ssb(first).min(), lowest_break, highest_break)
+    guess = _least_squares_stick(log_ssb(first), first.states[1:, 0])
+    candidates: list[Fit | None] = [first if agrees(first).all() else None]
     tried: set[bytes] = set()
-    fit = refit(level, guess)
+    fit = refit(first, guess)
     while fit is not None:
-        below = log_ssb(fit.states) < fit.parameters[curve[1]]
-        changing = below != fit.model.below_breakpoint
+        changing = ~agrees(fit)
         if not changing.any():
             candidates.append(fit)
             break
+        below = log_ssb(fit) < fit.parameters[curve[1]]
         if below.tobytes() in tried or len(tried) == 12:
-            kinks = np.quantile(log_ssb(fit.states)[changing], [0, 0.5, 1], method="nearest")
+            kinks = np.quantile(log_ssb(fit)[changing], [0, 0.5, 1], method="nearest")
             plateau = fit.parameters[curve[0]]
             candidates += [refit(fit, (plateau, kink), curve[1]) for kink in np.unique(kinks)]
             break
         tried.add(below.tobytes())
         fit = refit(fit, fit.parameters[curve])
     else:
-        candidates.append(refit(level, guess, curve[1]))
-    fits = (each for each in candidates if each is not None)
+        candidates.append(refit(first, guess, curve[1]))
+    if not (fits := [each for each in candidates if each is not None]):
+        raise ModelError("The hockey stick has no best breakpoint within its bounds. Fix it.")
     return min(fits, key=lambda each: (not each.estimate.converged, each.estimate.point.value))
+
+
+def _settle_sides(
+    fit: Fit, refit: Callable[[Fit], Fit | None], agrees: Callable[[Fit], np.ndarray]
+) -> Fit:
+    """With a fixed breakpoint. If the sides go round in a circle, one year's SSB is on the kink,
+    and the best fit of that circle is taken."""
+    fits = [fit]
+    while not agrees(fit).all():
+        following = refit(fit) if len(fits) < 12 else None
+        if following is None:
+            raise ModelError(
+                "The years do not settle on either side of the hockey stick's fixed breakpoint. "
+                "Move it a little, or let it be estimated."
+            )
+        for place, earlier in enumerate(fits):
+            if np.all(earlier.model.below_breakpoint == following.model.below_breakpoint):
+                return min([*fits[place + 1 :], following], key=lambda f: f.estimate.point.value)
+        fits.append(fit := following)
+    return fit
 
 
 def _least_squares_stick(log_ssb: Floats, log_r: Floats) -> tuple[float, float]:

@@ -14,10 +14,12 @@ from stockwright.laplace.terms import Integers
 from stockwright.results.index_series import IndexSeries
 from stockwright.results.notes import Note
 from stockwright.results.quantities import conversion_factor
+from stockwright.stages.assessment.age_settings import LAST_YEAR, OLDEST_AGE
 from stockwright.stages.assessment.data import NO_AGE, Fleet, Kind, StockData
 from stockwright.stages.assessment.lowestoft import AgeTable
-from stockwright.stages.assessment.settings import LAST_YEAR, OLDEST_AGE, Tuning, Units
-from stockwright.stages.assessment.structure import Structure
+from stockwright.stages.assessment.settings import Tuning, Units
+from stockwright.stages.assessment.structure import Structure, columns_of
+from stockwright.stages.assessment.tag_file import tag_fleet
 
 WEIGHTS = Schema(
     "observation weights",
@@ -34,7 +36,7 @@ WEIGHTS = Schema(
 def fleet_from_table(name: str, kind: Kind, table: AgeTable, timing: float = 0.0) -> Fleet:
     values = np.array(table.rows)
     if not (values > 0).any():
-        raise InputError(f"{table.path}, line {table.lines[0]}: '{name}' has no positive value.")
+        raise InputError(f"{table.where(table.lines[0])}: '{name}' has no positive value.")
     years, ages = np.array(table.years), np.array(table.ages)
     return Fleet(name, kind, years, ages, values, np.full_like(values, np.nan), timing)
 
@@ -53,6 +55,8 @@ def with_weights(fleets: Sequence[Fleet], files: FileSpec) -> list[Fleet]:
                 f"{where}: the fleets are numbered 1 to {len(fleets)}, not {row.fleet}."
             )
         fleet = fleets[row.fleet - 1]
+        if fleet.kind in ("sum", "tags"):
+            raise InputError(f"{where}: '{fleet.name}' takes no weights.")
         year = int(row.year) - fleet.years[0] if row.year in fleet.years else -1
         age = 0 if fleet.kind == "biomass" else row.age - fleet.ages[0]
         if not (0 <= year < len(fleet.years) and 0 <= age < len(fleet.ages)):
@@ -67,14 +71,16 @@ def with_weights(fleets: Sequence[Fleet], files: FileSpec) -> list[Fleet]:
 
 def within_ages(fleet: Fleet, ages: Integers, plus_group: bool, notes: list[Note]) -> Fleet:
     """Drop ages younger than the model's. Add older ones to its plus group, or drop them too."""
-    if fleet.kind == "biomass":
+    if fleet.tags is not None:
+        return tag_fleet(fleet.name, fleet.tags, ages)
+    if not fleet.has_ages:
         return fleet
     older = fleet.ages >= ages[-1]
     if plus_group and older.sum() > 1 and fleet.ages[0] <= ages[-1]:
-        if not np.isnan(fleet.weights[:, older]).all():
+        if fleet.correlations is not None or not np.isnan(fleet.weights[:, older]).all():
             raise InputError(
-                f"'{fleet.name}' has weights at ages that would be added into the plus group "
-                f"{ages[-1]}+. Add those ages together in the files."
+                f"'{fleet.name}' has weights or correlations at ages that would be added into the "
+                f"plus group {ages[-1]}+. Add those ages together in the files."
             )
         parts = np.where(fleet.values[:, older] >= 0, fleet.values[:, older], np.nan)
         values = fleet.values.copy()
@@ -167,7 +173,7 @@ def in_model_units(
     fleets = []
     for fleet, own in zip(data.fleets, structure.fleets, strict=True):
         is_biomass, factor = fleet.kind == "biomass", None
-        keys = np.array(own.catchability)[[0] if is_biomass else fleet.ages - data.ages[0]]
+        keys = np.array(own.catchability)[columns_of(fleet, data.ages)]
         if fleet.name in series and (keys < 0).any():
             given, wanted = series[fleet.name].unit, units.biomass if is_biomass else units.numbers
             if (factor := conversion_factor(given, wanted)) is None:

@@ -6,11 +6,12 @@ Plain Python, because the list of surveys is read when the workflow loads.
 import math
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from stockwright.errors import InputError
 from stockwright.inputs.files.text import read_text
-from stockwright.stages.assessment.settings import LAST_YEAR, OLDEST_AGE
+from stockwright.stages.assessment.age_settings import LAST_YEAR, OLDEST_AGE
 
 MOST_YEARS = 2000
 MOST_SERIES = 60
@@ -29,9 +30,17 @@ class AgeTable:
     ages: range
     rows: list[list[float]]
     lines: list[int]
-    """The line of the file that each row comes from."""
+    """The line of the file that each row comes from, or 0 in a saved fit."""
     extra_columns: bool
     """Whether values beyond the declared ages were dropped."""
+
+    def where(self, line: int) -> str:
+        return place(self.path, self.lines[0] and line)
+
+
+def place(path: Path, line: int) -> str:
+    """For a message. A saved fit has no lines, which 0 stands for."""
+    return f"{path}, line {line}" if line else str(path)
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,7 @@ class Line:
         return self.text.partition("#")[0].split()
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {self.number}: {cause}")
+        return InputError(f"{place(self.path, self.number)}: {cause}")
 
     def value(self, field: str) -> float:
         """A number, or NaN for NA."""
@@ -154,11 +163,26 @@ def read_age_table(path: Path) -> AgeTable:
     )
 
 
+def read_summed_fleets(path: Path) -> list[int] | None:
+    """The fleets, from 1, that the comments `#'@sumof` and `##' 1:4` or `##' c(1, 3)` name."""
+    lines = [line for line in read_lines(path) if line.text.strip()]
+    for heading, line in pairwise(lines):
+        if re.fullmatch(r"\s*#+'\s*@sumof\s*", heading.text):
+            text = re.sub(r"[\sL]|^\s*#+'", "", line.text[:200])
+            parts = re.sub(r"^c\((.*)\)$", r"\1", text).split(",")
+            spans = [re.fullmatch(r"([0-9]{1,2})(?::([0-9]{1,2}))?", part) for part in parts]
+            found = [range(int(s[1]), int(s[2] or s[1]) + 1) for s in spans if s]
+            if len(found) < len(spans) or not all(found):
+                raise line.error("expected the summed fleets, as in ##' 1:4 or ##' c(1, 3).")
+            return [number for span in found for number in span]
+    return None
+
+
 def read_surveys(path: Path) -> list[Survey]:
     """Read every series of a survey file. The count in its second line is not trusted."""
     everything = _in_plain_form(read_lines(path))
     lines = [line for line in everything[2:] if line.text.strip()]
-    starts = [place for place, line in enumerate(lines) if _is_name(line)]
+    starts = [at for at, line in enumerate(lines) if _is_name(line)]
     if not starts or starts[0] != 0:
         raise (lines[0] if lines else everything[-1]).error(
             "expected the name of the first series, beginning with a letter, after a title line "

@@ -1,5 +1,6 @@
 """One year of the population, in symbols: the equations that every part of the model shares."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import casadi as ca
@@ -7,25 +8,43 @@ import numpy as np
 
 from stockwright.laplace.terms import Integers, Term
 from stockwright.stages.assessment.data import StockData
-from stockwright.stages.assessment.settings import Measure
+from stockwright.stages.assessment.model_settings import Measure
 from stockwright.stages.assessment.structure import Structure
 
 
 class Population:
     """The stock in the model years `rows`, one for each instance of `term`.
 
-    `states` numbers each model year's log N by age, followed by its log F states.
+    `states` numbers each model year's log N by age, followed by its log F states. `latent` numbers
+    the states of each modelled table, by fishing fleet, year and age.
     """
 
     def __init__(
-        self, term: Term, rows: Integers, states: Integers, data: StockData, structure: Structure
+        self,
+        term: Term,
+        rows: Integers,
+        states: Integers,
+        data: StockData,
+        structure: Structure,
+        latent: Mapping[str, Integers] | None = None,
     ) -> None:
+        self._latent = latent or {}
         self._term, self._rows, self._data, self._structure = term, rows, data, structure
         self._n_index, self._f_index = np.hsplit(states[rows], [len(data.ages)])
 
-    def biology(self, name: str) -> ca.SX:
+    def biology(self, name: str, fleet: int = 0) -> ca.SX:
+        """A table's values by age: known ones, or the states of its model."""
+        if name in self._latent:
+            x = self._term.states(self._latent[name][fleet, self._rows])
+            return 1 / (1 + ca.exp(-x)) if name == "maturity" else ca.exp(x)
         # Catch-side tables are empty in years without catches, whose results are discarded.
-        return self._term.data(np.nan_to_num(getattr(self._data.biology, name)[self._rows]))
+        return self._term.data(np.nan_to_num(self._data.by_fleet(name)[fleet, self._rows]))
+
+    def fished(self, name: str) -> ca.SX:
+        """Σ over the fishing fleets of F times the fleet's own table, by age."""
+        if name not in self._data.fleet_biology and len(self._latent.get(name, ())) < 2:
+            return self.biology(name) * self.f
+        return sum((f * self.biology(name, n) for n, f in enumerate(self.fleet_f)), ca.SX(0))
 
     @cached_property
     def log_n(self) -> ca.SX:
@@ -69,8 +88,12 @@ class Population:
     def ssb(self) -> ca.SX:
         """Σ N exp(-pf F - pm M) maturity · stock weight."""
         b, rows = self._data.biology, self._rows
+        spawners = ca.exp(self.log_n - self.fished("pf"))
+        if self._latent.keys() & {"m", "maturity", "stock_weight"}:
+            mature = self.biology("maturity") * self.biology("stock_weight")
+            return ca.dot(spawners, mature * ca.exp(-self.biology("pm") * self.biology("m")))
         known = b.maturity[rows] * b.stock_weight[rows] * np.exp(-b.pm[rows] * b.m[rows])
-        return ca.dot(ca.exp(self.log_n - self.biology("pf") * self.f), self._term.data(known))
+        return ca.dot(spawners, self._term.data(known))
 
     @cached_property
     def fbar(self) -> ca.SX:
@@ -88,10 +111,10 @@ class Population:
             case "fbar":
                 return self.fbar
             case "catch":
-                return ca.dot(self.catch_n, self.biology("catch_weight"))
+                return ca.dot(ca.exp(self.log_n) * self.catch_per_f, self.fished("catch_weight"))
             case "exploitable_biomass":
-                mid_year = ca.exp(self.log_n_at(0.5)) * self.biology("catch_weight")
-                return ca.dot(self.f, mid_year) / ca.sum1(self.f)
+                mid_year = ca.exp(self.log_n_at(0.5))
+                return ca.dot(self.fished("catch_weight"), mid_year) / ca.sum1(self.f)
             case "total_biomass":
                 return ca.dot(ca.exp(self.log_n_at(timing)), self.biology("stock_weight"))
             case "total_number":

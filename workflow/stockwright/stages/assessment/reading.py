@@ -2,44 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from stockwright.config.files import FileSpec
-from stockwright.errors import InputError
-from stockwright.laplace.terms import Integers
+from stockwright.errors import InputError, in_words
 from stockwright.results.index_series import IndexSeries
 from stockwright.results.notes import Note
-from stockwright.stages.assessment.biology import (
-    TABLES,
-    read_biology,
-    rebuild_discards,
-    with_plus_group,
-)
-from stockwright.stages.assessment.data import Fleet, Kind, StockData, spanned_years
-from stockwright.stages.assessment.fleets import (
-    fleet_from_table,
-    in_model_units,
-    tuning_fleet,
-    with_weights,
-    within_ages,
-)
-from stockwright.stages.assessment.lowestoft import (
-    MOST_YEARS,
-    AgeTable,
-    read_age_table,
-    read_surveys,
-)
+from stockwright.stages.assessment.assembly import assemble
+from stockwright.stages.assessment.constraints import checked_constraints, named_constraints
+from stockwright.stages.assessment.data import Fleet, StockData
+from stockwright.stages.assessment.fleets import in_model_units, tuning_fleet
+from stockwright.stages.assessment.given import Given, only_path, read_files
 from stockwright.stages.assessment.model_file import ModelFile
-from stockwright.stages.assessment.readable import readable_structure
-from stockwright.stages.assessment.settings import FleetModel, Model, Sources, Tuning, Units
+from stockwright.stages.assessment.model_settings import FleetModel, Model
+from stockwright.stages.assessment.parameters import Parameters
+from stockwright.stages.assessment.readable import modelled_tables, readable_structure
+from stockwright.stages.assessment.reference import Reference, reference_for
+from stockwright.stages.assessment.sam_fit import SamFit, read_sam_fit
+from stockwright.stages.assessment.settings import Sources, Tuning, Units
 from stockwright.stages.assessment.structure import FleetStructure, Structure
 from stockwright.stages.assessment.validation import reconcile
 
 MOST_AGES = 60
-_FEWEST_YEARS = 4
 
 
 @dataclass(frozen=True)
@@ -47,6 +32,8 @@ class Inputs:
     data: StockData
     structure: Structure
     notes: tuple[Note, ...] = ()
+    reference: Reference | None = None
+    """The likelihood that SAM reached, if it is known."""
 
 
 def read_inputs(
@@ -55,13 +42,12 @@ def read_inputs(
     units: Units | None = None,
 ) -> Inputs:
     """Read an assessment. `series` holds the series of each entry of `tuning`."""
-    notes: list[Note] = []
-    fleets, tables = _read_files(sources, notes)
-    described, model, file = len(fleets), sources.model, None
+    given, saved = _read_given(sources)
+    fleets, notes = _with_members(given.fleets, sources.model), given.notes
+    described, model, file = len(fleets), sources.model, given.configuration
     caught = np.concatenate([fleet.ages for fleet in fleets if fleet.kind == "catch"])
     first, last = model.ages or (int(caught.min()), int(caught.max()))
-    if sources.model_file:
-        file = ModelFile(_only(sources.model_file, "model"))
+    if file:
         first, last = file.ages(first, last)
         model = Model(plus_group=file.plus_group)
     where = file.where if file else lambda setting: f"assessment.model: {setting}"
@@ -79,7 +65,8 @@ def read_inputs(
         fleets.append(fleet)
         model = _with_tuning(model, fleet, tuning, is_plus, name in sources.trawl_series)
 
-    data = _assemble(fleets, tables, sources, ages, model.plus_group, notes)
+    modelled = file.modelled if file else modelled_tables(model)
+    data = assemble(fleets, given.tables, sources, ages, model.plus_group, modelled, notes)
     structure = readable_structure(data, model)
     if file:
         described = len(fleets) if file.covers(len(fleets)) else described
@@ -93,55 +80,84 @@ def read_inputs(
         notes.append(Note("warning", message))
     data = reconcile(data, structure, where, notes)
     data = in_model_units(data, structure, tuned, units or Units(), notes)
+    names = Parameters(data, structure).names
+    given = _with_saved_constraints(given, saved, sources, names)
+    placed = given.constraints | named_constraints(sources.parameters)
+    structure = replace(structure, constraints=checked_constraints(placed, names))
     for fleet, own in zip(data.fleets, structure.fleets, strict=True):
         if fleet.name in sources.tuning:
             _require_agreement(fleet.name, sources.tuning[fleet.name], own)
-        if count := int((~fleet.present).sum()):
+        if fleet.kind != "tags" and (count := int((~fleet.present).sum())):
             message = f"{count} of the {fleet.values.size} values of '{fleet.name}' are missing"
             notes.append(Note("info", f"{message}, zero or negative, and are not fitted."))
-    return Inputs(data, structure, tuple(notes))
+    return Inputs(data, structure, tuple(notes), reference_for(sources, saved, given, names))
 
 
 def check(sources: Sources, **_: object) -> list[Note]:
     """Read the files without fitting. With `tuning`, the model must wait for those series."""
     if not sources.tuning:
         return list(read_inputs(sources).notes)
-    notes: list[Note] = []
-    _read_files(sources, notes)
+    return _read_given(sources)[0].notes
+
+
+def _read_given(sources: Sources) -> tuple[Given, SamFit | None]:
+    """The data and settings, and the saved fit that they come from or are to be compared with."""
+    saved = None
+    if sources.files:
+        given = read_files(sources)
+        try:
+            saved = read_sam_fit(only_path(sources.fit, "fit")) if sources.fit else None
+        except InputError as error:
+            message = f"The assessment could not be compared with the saved fit. {error}"
+            given.notes.append(Note("warning", message))
+    else:
+        assert sources.fit
+        saved = read_sam_fit(only_path(sources.fit, "fit"))
+        given = replace(saved.given, notes=list(saved.given.notes))
+        if sources.model_is_named or sources.model_file:
+            given = replace(given, configuration=None)
     if sources.model_file:
-        ModelFile(_only(sources.model_file, "model"))
-    return notes
+        given = replace(given, configuration=ModelFile(only_path(sources.model_file, "model")))
+    return given, saved
 
 
-def _only(spec: FileSpec, name: str) -> Path:
-    paths = spec.paths()
-    if len(paths) != 1:
-        raise InputError(f"assessment: one {name} file is needed, but {len(paths)} are given.")
-    return paths[0]
-
-
-def _read_files(sources: Sources, notes: list[Note]) -> tuple[list[Fleet], dict[str, AgeTable]]:
-    files = sources.files
-    catches = [read_age_table(path) for path in files["cn"].paths()]
-    paths = files["survey"].paths() if "survey" in files else []
-    surveys = [survey for path in paths for survey in read_surveys(path)]
-    tables = {str(n): read_age_table(_only(spec, n)) for n, spec in files.items() if n in TABLES}
-    fleets = [
-        fleet_from_table("catch" if len(catches) == 1 else f"catch_{number}", "catch", table)
-        for number, table in enumerate(catches, start=1)
-    ]
-    for survey in surveys:
-        taken = [fleet.name for fleet in fleets]
-        name = f"{survey.name} ({len(fleets) + 1})" if survey.name in taken else survey.name
-        at_age = survey.table.ages[0] >= 0
-        kind: Kind = "index" if at_age else "biomass"
-        fleets.append(fleet_from_table(name, kind, survey.table, survey.timing))
-    every = (*catches, *tables.values(), *(survey.table for survey in surveys))
-    for file in dict.fromkeys(table.path.name for table in every if table.extra_columns):
-        notes.append(
-            Note("info", f"{file} has columns beyond its declared ages, which are unused.")
+def _with_saved_constraints(
+    given: Given, saved: SamFit | None, sources: Sources, names: list[str]
+) -> Given:
+    """A saved fit's constraints go by key numbers, which only its own settings give a meaning."""
+    if saved is None or sources.files:
+        return given
+    constraints = saved.constraints_on(names)
+    if given.configuration is saved.given.configuration:
+        saved.require_within(names)
+        return replace(given, constraints=constraints)
+    if dropped := constraints.keys() - sources.parameters.keys():
+        message = (
+            "`model` takes the place of the saved fit's settings, so its constraints on "
+            f"{in_words(sorted(dropped), 5)} are dropped. Give them under `parameters`."
         )
-    return with_weights(fleets, files["weights"]) if "weights" in files else fleets, tables
+        given.notes.append(Note("warning", message))
+    return replace(given, constraints={})
+
+
+def _with_members(fleets: list[Fleet], model: Model) -> list[Fleet]:
+    """Each summed catch with the fishing fleets that the settings, or else its file, name."""
+    fishing = [fleet.name for fleet in fleets if fleet.kind == "catch"]
+    completed = []
+    for fleet in fleets:
+        if fleet.kind == "sum":
+            named = model.fleets.get(fleet.name, FleetModel()).sum_of
+            members = [fishing.index(n) if n in fishing else -1 for n in named or ()]
+            members = members or list(fleet.sum_of)
+            if not members or len(set(members) & set(range(len(fishing)))) < len(members):
+                raise InputError(
+                    f"assessment: '{fleet.name}' must name each fleet that it sums once, from "
+                    f"{in_words(fishing)}. End cn_sum.dat with the lines #'@sumof and "
+                    f"##' 1:{len(fishing)}, or set model.fleets.{fleet.name}.sum_of."
+                )
+            fleet = replace(fleet, sum_of=tuple(sorted(members)))
+        completed.append(fleet)
+    return completed
 
 
 def _with_tuning(model: Model, fleet: Fleet, tuning: Tuning, is_plus: bool, trawl: bool) -> Model:
@@ -171,39 +187,3 @@ def _require_agreement(name: str, tuning: Tuning, own: FleetStructure) -> None:
             f"assessment.tuning.{name}.measures: the model says {own.measures} "
             "(keyBiomassTreat, or `measures`). Make the two agree."
         )
-
-
-def _assemble(
-    fleets: list[Fleet],
-    tables: dict[str, AgeTable],
-    sources: Sources,
-    ages: Integers,
-    plus_group: bool,
-    notes: list[Note],
-) -> StockData:
-    years = spanned_years(fleets)
-    fishing = [fleet for fleet in fleets if fleet.kind == "catch"]
-    catch_years = spanned_years([f.in_years(f.present.sum(axis=1) > 0) for f in fishing])
-    if len(catch_years) < _FEWEST_YEARS or len(years) > MOST_YEARS:
-        raise InputError(
-            f"assessment: the data span {years[0]} to {years[-1]}, with catches in "
-            f"{len(catch_years)} years. The model needs {_FEWEST_YEARS} to {MOST_YEARS} years."
-        )
-    # Ages beyond the plus group are kept until their catches have weighted its biology.
-    oldest = max(fleet.ages[-1] for fleet in fishing) if plus_group else ages[-1]
-    wide, last = np.arange(ages[0], oldest + 1), int(ages[-1])
-    biology = read_biology(tables, sources.biology, years, catch_years, wide, last, notes)
-    fleets = [within_ages(f, wide, False, notes) if f.kind == "catch" else f for f in fleets]
-    data = StockData(years, wide, tuple(fleets), biology)
-    if sources.discards:
-        data, note = rebuild_discards(data, sources.discards, last)
-        notes.append(note)
-        if "sw" not in tables:
-            rebuilt = replace(data.biology, stock_weight=data.biology.catch_weight)
-            data = replace(data, biology=rebuilt)
-    return StockData(
-        years,
-        ages,
-        tuple(within_ages(fleet, ages, plus_group, notes) for fleet in data.fleets),
-        with_plus_group(data, last) if oldest > last else data.biology,
-    )

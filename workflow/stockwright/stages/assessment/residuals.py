@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from stockwright.laplace.joint import Linearised
 from stockwright.laplace.one_step import one_step_residuals
+from stockwright.results.notes import Note
 from stockwright.stages.assessment.saved import SavedFit
 from stockwright.stages.assessment.tables import observations
 
@@ -16,12 +18,21 @@ def residual_table(fit: SavedFit) -> pd.DataFrame:
     """
     model = fit.model
     table = observations(model, fit.states, fit.parameters)
-    process = [np.repeat(model.data.years[1:], term.residuals.numel()) for term in model.process]
-    time = np.concatenate([*process, table["year"]])
+    steps = zip(model.process, model.process_years, strict=True)
+    time = np.concatenate([*(np.repeat(y, t.residuals.numel()) for t, y in steps), table["year"]])
     observed = np.arange(len(time)) >= len(time) - len(table)
-    linear = model.joint.linearised(fit.states, fit.parameters)
+    whole = model.joint.linearised(fit.states[: model.joint.states], fit.parameters)
+    # Without their columns, the modelled tables are held at their estimates.
+    tables = np.concatenate([[], *(index.ravel() for index in model.tables.values())])
+    free = np.setdiff1d(np.arange(model.joint.states), tables)
+    rows = slice(len(time))
+    linear = Linearised(whole.residuals[rows], whole.by_state[rows][:, free], whole.working[rows])
     table["residual"] = one_step_residuals(linear, time, observed)[observed]
     return table.loc[table["observed"].notna(), ["fleet", "year", "age", "residual"]]
+
+
+def residual_notes(fit: SavedFit) -> list[Note]:
+    return [note for option in fit.model.options for note in option.residual_notes()]
 
 
 def residual_tests(residuals: pd.DataFrame) -> pd.DataFrame:

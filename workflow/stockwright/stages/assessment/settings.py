@@ -1,170 +1,18 @@
 """The assessment section: the files of a state-space assessment, its model and its diagnostics."""
 
-import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from stockwright.config.base import Name, Section, as_list
 from stockwright.config.files import Access, Download, File, FileSpec
+from stockwright.stages.assessment.age_settings import AgeRange, ByAge, ModelYear, YearRange
+from stockwright.stages.assessment.model_settings import Measure, Model
 
-OLDEST_AGE = 120
-LAST_YEAR = 9999
-
-Age = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
-ModelYear = Annotated[int, Field(ge=0, le=LAST_YEAR)]
-Recruitment = Literal["random_walk", "ricker", "beverton_holt", "constant", "hockey_stick"]
-FCorrelation = Literal["independent", "equal", "ar1", "parallel"]
-Correlation = Literal["independent", "ar1", "unstructured"]
-Measure = Literal["ssb", "catch", "exploitable_biomass", "total_biomass", "total_number", "fbar"]
 FileName = Literal[
-    "cn", "cw", "lw", "dw", "sw", "lf", "mo", "nm", "pf", "pm", "survey", "weights"
+    "cn", "cw", "lw", "dw", "sw", "lf", "mo", "nm", "pf", "pm", "survey", "weights",
+    "cn_sum", "larvae", "tag", "fixed", "correlations",
 ]  # fmt: skip
-
-
-def age_span(group: str) -> tuple[int, int]:
-    """The first and last age of `4`, `4-7` or `9+`."""
-    match = re.fullmatch(r"([0-9]{1,3})(?:\s*-\s*([0-9]{1,3})\+?|(\+))?", group.strip())
-    if match:
-        first, last = int(match[1]), OLDEST_AGE if match[3] else int(match[2] or match[1])
-        if first <= last <= OLDEST_AGE:
-            return first, last
-    raise ValueError(f"'{group}' is not an age or a range of ages. Write 4, 4-7 or 9+")
-
-
-def _ordered(span: tuple[int, int]) -> tuple[int, int]:
-    if span[0] > span[1]:
-        raise ValueError("give [first, last], with the smaller number first")
-    return span
-
-
-def _disjoint(groups: Any) -> Any:
-    spans = sorted(age_span(group) for group in groups)
-    for (_, last), (first, _) in zip(spans, spans[1:], strict=False):  # noqa: RUF007
-        if first <= last:
-            raise ValueError(f"age {first} is in two groups")
-    return groups
-
-
-def _texts(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): item for key, item in value.items()}
-    return [str(item) for item in value] if isinstance(value, list) else value
-
-
-def _shape(value: Any) -> str:
-    if isinstance(value, dict | Section):
-        return "mapping"
-    return "list" if isinstance(value, list | tuple) else "single"
-
-
-class SameAs(Section):
-    """Parameters that are shared with another fleet."""
-
-    same_as: str
-    """The name of an earlier fleet. Each age takes that fleet's parameter for the same age."""
-
-
-AgeRange = Annotated[tuple[Age, Age], AfterValidator(_ordered)]
-YearRange = Annotated[tuple[ModelYear, ModelYear], AfterValidator(_ordered)]
-_Word = Annotated[Literal["each", "shared"], Tag("single")]
-_Spans = Annotated[
-    list[str],
-    Field(max_length=OLDEST_AGE),
-    BeforeValidator(_texts, json_schema_input_type=list[str | int]),
-    AfterValidator(_disjoint),
-    Tag("list"),
-]
-
-
-def _group_shape(value: Any) -> str:
-    return "list" if isinstance(value, list | tuple) else "single"
-
-
-Groups = Annotated[_Word | _Spans, Discriminator(_group_shape)]
-"""Which ages share a parameter: `each`, `shared`, or groups such as `[3, 4-7, 8+]`."""
-FleetGroups = Annotated[_Word | _Spans | Annotated[SameAs, Tag("mapping")], Discriminator(_shape)]
-_Amount = Annotated[float, Field(ge=0)]
-ByAge = Annotated[
-    Annotated[_Amount, Tag("single")]
-    | Annotated[list[_Amount], Field(max_length=OLDEST_AGE), Tag("list")]
-    | Annotated[
-        dict[str, _Amount], BeforeValidator(_texts), AfterValidator(_disjoint), Tag("mapping")
-    ],
-    Discriminator(_shape),
-]
-"""One number, a list with one per modelled age, or a mapping such as `{3: 0, 4: 0.2, 5+: 1}`."""
-
-
-class FleetModel(Section):
-    """The model of one fleet. Groups of ages are `each`, `shared`, or a list: `[3, 4-7, 8+]`."""
-
-    f_states: Groups | None = None
-    """Catch: ages that share an F. An age in no group is not fished.
-    Default: each age, the oldest two together."""
-    f_sd: FleetGroups | None = None
-    """Catch: ages that share the sd of yearly changes in log F. Default: shared."""
-    f_correlation: FCorrelation | None = None
-    """Catch: how those changes correlate between ages; `parallel` is 0.99. Default: ar1."""
-    catchability: FleetGroups | None = None
-    """Index: ages that share a catchability. An age in no group has catchability 1, so `[]` makes
-    the index absolute. Default: each age, the oldest two together."""
-    power: FleetGroups | None = None
-    """Index: ages that share an estimated exponent on abundance. Default: proportional."""
-    plus_group: bool | None = None
-    """Index: whether its oldest age includes all older fish. Default: only if it is the model's
-    plus group."""
-    measures: Measure | None = None
-    """Index without ages: what it is proportional to. Default for the survey file: ssb."""
-    sd: FleetGroups | None = None
-    """Ages that share the sd of the log observations. Default: shared."""
-    correlation: Correlation = "independent"
-    """How a year's errors correlate between ages."""
-    correlation_steps: FleetGroups | None = None
-    """With ar1: ages that share the correlation with the next older age. Default: shared."""
-    variance_link: FleetGroups | None = None
-    """Ages that share a power relation between variance and prediction. Default: none."""
-    weights: Literal["relative", "variance"] | None = None
-    """Whether a weight divides the estimated variance or is the variance. Default: relative."""
-
-
-class CatchScaling(Section):
-    """Years in which the true catch is the reported catch times an estimated multiplier."""
-
-    years: YearRange
-    """The first and last year."""
-    by_year: bool = True
-    """Whether each year has its own multiplier."""
-    ages: Groups = "shared"
-    """Ages that share a multiplier. An age in no group is not scaled."""
-
-
-class Model(Section):
-    """The settings of a model.cfg, by name."""
-
-    ages: AgeRange | None = None
-    """The first and last modelled age. Default: those of the catch tables."""
-    plus_group: bool = True
-    """Whether the last age includes all older fish."""
-    fbar: AgeRange | None = None
-    """The first and last age in mean F. Default: the ages of the middle half of the catch."""
-    recruitment: Recruitment = "random_walk"
-    """The mean of log recruitment."""
-    recruitment_breaks: Annotated[list[ModelYear], Field(max_length=50)] = []
-    """With constant recruitment: the last year of each period but the final one."""
-    abundance_sd: Groups | None = None
-    """Ages that share the sd of the noise in log N. Default: recruits, and all older ages."""
-    catch_scaling: Annotated[list[CatchScaling], Field(max_length=200)] = []
-    """Periods of misreported catch."""
-    fleets: dict[str, FleetModel] = {}
-    """By name: `catch` (or `catch_1`, `catch_2`, ...), a series of the survey file, or a key of
-    `tuning`."""
-
-    @model_validator(mode="after")
-    def _breaks_need_constant_recruitment(self) -> "Model":
-        if self.recruitment_breaks and self.recruitment != "constant":
-            raise ValueError("recruitment_breaks needs `recruitment: constant`")
-        return self
 
 
 class Biology(Section):
@@ -225,6 +73,23 @@ class Units(Section):
         return ("g", "kg", "t", "kt", "Mt")[numbers + ("g", "kg", "t").index(self.weight)]
 
 
+class Held(Section):
+    """A parameter that is tied to another, or kept within bounds."""
+
+    same_as: str | None = None
+    """The name of the parameter that it equals."""
+    min: float | None = None
+    """Its lower bound."""
+    max: float | None = None
+    """Its upper bound."""
+
+
+_Parameter = Annotated[
+    Annotated[float, Tag("single")] | Annotated[Held, Tag("mapping")],
+    Discriminator(lambda value: "mapping" if isinstance(value, dict | Held) else "single"),
+]
+
+
 def _model_shape(value: Any) -> str:
     if isinstance(value, Download) or (isinstance(value, dict) and {"url", "sha256"} & set(value)):
         return "download"
@@ -234,6 +99,9 @@ def _model_shape(value: Any) -> str:
 class Assessment(Section):
     """The state-space assessment model SAM (Nielsen and Berg 2014)."""
 
+    fit: File | None = None
+    """A fit that SAM saved, such as model.RData. Its data, settings, weights and fixed parameters
+    are refitted. Beside `folder` or `files`, it is only compared with their fit."""
     folder: str | None = None
     """A folder with cn.dat, cw.dat, survey.dat and the other files, as SAM has them."""
     files: dict[
@@ -257,6 +125,13 @@ class Assessment(Section):
         | None
     ) = None
     """A model.cfg, or the settings by name. Default: the folder's model.cfg if it has one."""
+    series: Annotated[list[str], Field(min_length=1, max_length=60)] | None = None
+    """The series of the survey file to use, in the model's order: names, or places counted from 1.
+    Default: all."""
+    parameters: Annotated[dict[str, _Parameter], Field(max_length=1000)] = {}
+    """By their names in parameters.csv: a fixed value, `{same_as: name}`, or `{min:, max:}`."""
+    nll: float | None = None
+    """The negative log-likelihood that SAM reached on these data. A difference is warned of."""
     biology: Biology = Biology()
     """Natural mortality, maturity and spawning time, where they are the same in all years."""
     discards: Discards | None = None
@@ -274,8 +149,17 @@ class Assessment(Section):
 
     @model_validator(mode="after")
     def _has_catches(self) -> "Assessment":
-        if self.folder is None and "cn" not in self.files:
-            raise ValueError("give `folder`, or name the catch at age as `files: {cn: ...}`")
+        if self.folder is not None or "cn" in self.files:
+            return self
+        if self.fit is None:
+            raise ValueError(
+                "give `fit` or `folder`, or name the catch at age as `files: {cn: ...}`"
+            )
+        if self.files or self.series:
+            raise ValueError(
+                "a saved fit holds its own data, which `files` and `series` cannot change. "
+                "`stockwright init --from` writes them as files to edit"
+            )
         return self
 
 
@@ -290,5 +174,14 @@ class Sources(Section):
     tuning: dict[str, Tuning] = {}
     trawl_series: list[str] = []
     """The entries of `tuning` that come from a trawl survey."""
+    fit: FileSpec | None = None
+    """The saved fit: the source of the data if there are no `files`, and otherwise to compare."""
+    model_is_named: bool = False
+    """Whether `model` takes the place of the saved fit's settings."""
+    series: list[str] | None = None
+    parameters: dict[str, _Parameter] = {}
+    nll: float | None = None
+    nll_file: FileSpec | None = None
+    """A table that states the `nll`."""
 
     model_config = Section.model_config | {"protected_namespaces": ()}

@@ -5,6 +5,7 @@ import numpy as np
 from stockwright.laplace.terms import UNUSED, Floats
 from stockwright.stages.assessment.data import StockData
 from stockwright.stages.assessment.model import StockModel
+from stockwright.stages.assessment.options.modelled_biology import without_gaps
 from stockwright.stages.assessment.structure import Structure, columns_of
 
 _TERMINAL_F = 0.3
@@ -12,8 +13,8 @@ _TERMINAL_F = 0.3
 
 def starting_states(data: StockData, structure: Structure) -> Floats:
     """log N and the log F states by year, from Pope's cohort analysis."""
-    fleets = np.array([_filled(table) for table in data.catches()])
-    catch, m = fleets.sum(axis=0), data.biology.m
+    fleets = np.array([_filled(table) for table in data.shared_catches()])
+    catch, m = fleets.sum(axis=0), without_gaps(data.biology.m)
     z = _TERMINAL_F + m
     n = catch * z / (_TERMINAL_F * -np.expm1(-z))
     n[-1] = np.maximum(n[-1], np.maximum.accumulate(n[-1, ::-1])[::-1])
@@ -39,10 +40,17 @@ def _filled(catch: Floats) -> Floats:
     return filled
 
 
-def all_states(model: StockModel, by_year: Floats, parameters: Floats) -> Floats:
-    """The model's whole state vector, with each missing observation at its prediction."""
+def _process_states(model: StockModel, by_year: Floats) -> Floats:
     states = np.zeros(model.state_count)
     states[model.states] = by_year
+    for option in model.options:
+        option.start_states(model, states)
+    return states
+
+
+def all_states(model: StockModel, by_year: Floats, parameters: Floats) -> Floats:
+    """The model's whole state vector, with each missing observation at its prediction."""
+    states = _process_states(model, by_year)
     for each in model.observed:
         index = model.missing[each.fleet]
         if (latent := index != UNUSED).any():
@@ -50,11 +58,19 @@ def all_states(model: StockModel, by_year: Floats, parameters: Floats) -> Floats
     return states
 
 
+def fleet_f(data: StockData, structure: Structure, by_year: Floats) -> Floats:
+    """F by fishing fleet, year and age. The key -1 finds the 0 at the end."""
+    states = np.column_stack([np.exp(by_year[:, len(data.ages) :]), np.zeros(len(by_year))])
+    return np.array(
+        [states[:, list(f.f_states)] for f in structure.fleets[: len(data.catch_fleets)]]
+    )
+
+
 def spawning_biomass(data: StockData, structure: Structure, by_year: Floats) -> Floats:
-    log_n, log_f = np.hsplit(by_year, [len(data.ages)])
-    states = np.column_stack([np.exp(log_f), np.zeros(len(log_f))])
-    f, b = sum(states[:, list(fleet.f_states)] for fleet in structure.fleets), data.biology
-    return (np.exp(log_n - b.pf * f - b.pm * b.m) * b.maturity * b.stock_weight).sum(axis=1)
+    log_n, b = by_year[:, : len(data.ages)], data.biology
+    before = (data.by_fleet("pf") * fleet_f(data, structure, by_year)).sum(axis=0)
+    m, maturity, weight = map(without_gaps, (b.m, b.maturity, b.stock_weight))
+    return (np.exp(log_n - before - b.pm * m) * maturity * weight).sum(axis=1)
 
 
 def starting_parameters(model: StockModel, by_year: Floats) -> Floats:
@@ -62,12 +78,13 @@ def starting_parameters(model: StockModel, by_year: Floats) -> Floats:
     data, structure, layout = model.data, model.structure, model.parameters
     start = layout.defaults()
     start[layout.blocks == "catchability"] = 0
-    states = np.zeros(model.state_count)
-    states[model.states] = by_year
+    states = _process_states(model, by_year)
+    for option in model.options:
+        option.start_parameters(model, states, start)
     keys, gaps = [np.zeros(0, dtype=int)], [np.zeros(0)]
     for each in model.observed:
         fleet = data.fleets[each.fleet].in_years(each.used)
-        if fleet.kind != "catch":
+        if not fleet.is_catch:
             predicted = each.term.evaluate(each.predicted, states, start)
             own = np.array(structure.fleets[each.fleet].catchability)[columns_of(fleet, data.ages)]
             keys.append(np.broadcast_to(own, predicted.shape)[fleet.present])
@@ -86,4 +103,4 @@ def starting_parameters(model: StockModel, by_year: Floats) -> Floats:
             "beverton_holt": (log_r - log_b + np.log(2), -log_b),
             "hockey_stick": (log_r, log_b),
         }[structure.recruitment]
-    return start
+    return layout.constrained(start)

@@ -69,14 +69,18 @@ def _leave_out_runs(sources: Sources) -> dict[str, dict]:
 
 
 def _index_count(sources: Sources) -> int | None:
+    if not sources.files:
+        return None
+    # The larval indices are parts of one index, and are left out together.
+    others = len(sources.tuning) + len(sources.files.keys() & {"larvae", "tag"})
     surveys = sources.files.get("survey")
-    if surveys is None:
-        return len(sources.tuning)
+    if surveys is None or sources.series:
+        return others + len(sources.series or ())
     # The plan must be the same before and after a download.
     if any(isinstance(file, Download) for file in surveys.files):
         return None
     try:
-        return len(sources.tuning) + sum(len(read_surveys(path)) for path in surveys.paths())
+        return others + sum(len(read_surveys(path)) for path in surveys.paths())
     except (InputError, OSError):
         # The fit reports it, without stopping other stocks from loading.
         return None

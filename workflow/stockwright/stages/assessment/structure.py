@@ -4,13 +4,19 @@ A key is the number of a parameter within its block, or -1 for none. Keys run ov
 ages, and an index without ages keeps its own in the first place, as in SAM's model.cfg.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from stockwright.laplace.terms import UNUSED, Floats, Integers
-from stockwright.stages.assessment.data import Fleet, StockData
-from stockwright.stages.assessment.settings import Correlation, FCorrelation, Measure, Recruitment
+from stockwright.laplace.terms import UNUSED, Integers
+from stockwright.stages.assessment.data import Fleet
+from stockwright.stages.assessment.model_settings import (
+    Centre,
+    Correlation,
+    FCorrelation,
+    Measure,
+    Recruitment,
+)
 
 Keys = tuple[int, ...]
 
@@ -29,6 +35,39 @@ class FleetStructure:
     correlation_steps: Keys
     variance_link: Keys
     weights_are_variances: bool
+    heavy_tails: float = 0.0
+    """The share of a t distribution in its errors."""
+
+
+@dataclass(frozen=True)
+class TableModel:
+    """The model of a table of biology. Catch weights have a row of keys per fishing fleet."""
+
+    plus_group_link: bool
+    """Whether the oldest age has a further link from year to year."""
+    mean: tuple[Keys, ...]
+    sd: tuple[Keys, ...]
+    """Maturity has one precision in place of these."""
+
+
+@dataclass(frozen=True)
+class ExtraSd:
+    """One observation whose sd has an estimated factor. Fleets are counted from 0."""
+
+    fleet: int
+    year: int
+    age: int
+    key: int
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A parameter is fixed at `value`, or is the `same_as` another, or has bounds."""
+
+    value: float | None = None
+    same_as: str | None = None
+    lower: float | None = None
+    upper: float | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +80,19 @@ class Structure:
     catch_scaling: dict[int, Keys]
     """By calendar year."""
     fleets: tuple[FleetStructure, ...]
+    modelled: dict[str, TableModel] = field(default_factory=dict)
+    """By the table's name in `BiologyTables`."""
+    larval_sd: Keys = ()
+    """For each larval index but the first."""
+    extra_sd: tuple[ExtraSd, ...] = ()
+    f_heavy_tails: float = 0.0
+    n_heavy_tails: tuple[float, ...] = ()
+    """By age. Empty if all are 0."""
+    abundance_centre: tuple[Centre, Centre] = ("median", "median")
+    """Of recruits, and of older ages."""
+    first_year_means: bool = False
+    constraints: dict[str, Constraint] = field(default_factory=dict)
+    """By the parameter's name, such as `logSdLogN_1`."""
 
     @property
     def f_state_count(self) -> int:
@@ -55,83 +107,4 @@ class Structure:
 
 def columns_of(fleet: Fleet, ages: Integers) -> Integers:
     """Where a fleet's ages are among the keys."""
-    return np.zeros(1, dtype=int) if fleet.kind == "biomass" else fleet.ages - ages[0]
-
-
-BLOCKS = {
-    "catchability": ("logFpar", -5.0, np.inf),
-    "power": ("logQpow", 0.0, np.inf),
-    "f_sd": ("logSdLogFsta", -0.7, 10.0),
-    "abundance_sd": ("logSdLogN", -0.35, 10.0),
-    "sd": ("logSdLogObs", -0.35, np.inf),
-    "correlation_steps": ("transfIRARdist", 0.05, 18.0),
-    "unstructured": ("sigmaObsParUS", 0.0, 10.0),
-    "recruitment": ("rec_pars", 0.0, np.inf),
-    "f_correlation": ("itrans_rho", 0.5, 9.0),
-    "catch_scaling": ("logScale", 0.0, np.inf),
-    "variance_link": ("predVarObs", 0.0, 20.0),
-}
-"""The blocks of θ in SAM's order, each with SAM's name, a starting value and a bound on its size.
-
-Only the bound of the unstructured correlations is part of the model. The others stop a variance
-that is heading for zero before rounding errors take over.
-"""
-
-
-VARIANCES = ("f_sd", "abundance_sd", "sd")
-
-
-class Parameters:
-    """The place of every parameter in θ."""
-
-    def __init__(self, data: StockData, structure: Structure) -> None:
-        fleets = structure.fleets
-        self._unstructured = np.cumsum(
-            [0]
-            + [
-                len(fleet.ages) * (len(fleet.ages) - 1) // 2 * (own.correlation == "unstructured")
-                for fleet, own in zip(data.fleets, fleets, strict=True)
-            ]
-        )
-        self._correlated = np.cumsum([0] + [f.f_correlation in ("equal", "ar1") for f in fleets])
-        curve = {"random_walk": 0, "constant": len(structure.recruitment_breaks) + 1}
-        sizes = {
-            "abundance_sd": 1 + max(structure.abundance_sd),
-            "unstructured": self._unstructured[-1],
-            "recruitment": curve.get(structure.recruitment, 2),
-            "f_correlation": self._correlated[-1],
-            "catch_scaling": 1 + max(map(max, structure.catch_scaling.values()), default=UNUSED),
-        }
-        for block in BLOCKS.keys() - sizes.keys():
-            sizes[block] = 1 + max(max(getattr(fleet, block)) for fleet in fleets)
-        self.blocks = np.array([block for block in BLOCKS for _ in range(sizes[block])])
-        self.names = [
-            f"{BLOCKS[block][0]}_{key}" for block in BLOCKS for key in range(sizes[block])
-        ]
-        self._first = dict(zip(BLOCKS, np.cumsum([0, *map(sizes.get, BLOCKS)]), strict=False))
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def index(self, block: str, keys: Keys | Integers | list[int]) -> Integers:
-        numbers = np.asarray(keys, dtype=int)
-        return np.where(numbers < 0, UNUSED, self._first[block] + numbers)
-
-    def unstructured(self, fleet: int) -> Integers:
-        return self.index("unstructured", np.arange(*self._unstructured[fleet : fleet + 2]))
-
-    def f_correlation(self, fleet: int) -> Integers:
-        return self.index("f_correlation", np.arange(*self._correlated[fleet : fleet + 2]))
-
-    def defaults(self) -> Floats:
-        return np.array([BLOCKS[block][1] for block in self.blocks])
-
-    def off_the_edge(self, values: Floats) -> Floats:
-        """Values away from a variance of 0 or a correlation of 1, where no slope leads back."""
-        inside = np.where(np.isin(self.blocks, VARIANCES), np.maximum(values, -4), values)
-        limited = np.isin(self.blocks, ("f_correlation", "correlation_steps", "variance_link"))
-        return np.where(limited, np.clip(values, -4, 4), inside)
-
-    def bounds(self) -> tuple[Floats, Floats]:
-        limit = np.array([BLOCKS[block][2] for block in self.blocks])
-        return -limit, limit
+    return fleet.ages - ages[0] if fleet.has_ages else np.zeros(len(fleet.ages), dtype=int)

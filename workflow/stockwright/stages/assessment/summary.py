@@ -25,30 +25,38 @@ def stock_summary(fit: Fit, units: Units | None = None) -> pd.DataFrame:
     """
     model, data, units = fit.model, fit.model.data, units or Units()
     term = Term(len(data.years))
-    states = term.states(model.states)
+    states = term.states(model.yearly())
     stock = model.population(term, np.arange(len(data.years)))
-    weights = _weights_per_fish(data)
+    weights = _weights_per_fish(fit.data)
+
+    def weighed_f(name: str) -> ca.SX:
+        if name == "catch":
+            return stock.fished("catch_weight")
+        pairs = zip(stock.fleet_f, np.nan_to_num(weights[name]), strict=True)
+        return sum((f * term.data(weight) for f, weight in pairs), ca.SX(0))
+
+    caught_per_f = ca.exp(stock.log_n) * stock.catch_per_f
     quantities = {
         "recruitment": ca.exp(stock.log_n[0]),
         "ssb": stock.ssb,
         "fbar": stock.fbar,
         "tsb": stock.measure("total_biomass"),
-        **{name: ca.dot(stock.catch_n, term.data(np.nan_to_num(w))) for name, w in weights.items()},
+        **{name: ca.dot(caught_per_f, weighed_f(name)) for name in weights},
     }
     values = ca.vertcat(*quantities.values())
     both = ca.vertcat(values.T, ca.jacobian(values, states).T)
     table = term.evaluate(both, fit.estimate.point.states, fit.parameters)
     table = table.reshape(len(data.years), len(quantities), -1)
     estimates, slopes = table[:, :, 0], table[:, :, 1:]
-    variances = ((slopes @ fit.state_covariance) * slopes).sum(axis=2)
+    variances = ((slopes @ fit.estimate.state_covariance(model.yearly())) * slopes).sum(axis=2)
     errors = np.sqrt(variances) / np.where(estimates > 0, estimates, np.nan)
 
     series = dict(zip(quantities, zip(estimates.T, errors.T, strict=True), strict=True))
-    caught = np.nansum(data.catches(), axis=0)
-    reported = data.catch_years & ~np.isnan(data.catches()).all(axis=(0, 2))
+    catches = data.shared_catches(fit.fleet_f)
+    reported = data.catch_years & ~np.isnan(catches).all(axis=(0, 2))
     for name, weight in weights.items():
-        total = product(caught, weight).sum(axis=1)
-        weighed = data.catch_years & ~np.isnan(total) & ~np.isnan(weight).all(axis=1)
+        total = product(np.nan_to_num(catches), weight).sum(axis=(0, 2))
+        weighed = data.catch_years & ~np.isnan(total) & ~np.isnan(weight).all(axis=(0, 2))
         series[name] = (np.where(weighed, series[name][0], np.nan), series[name][1])
         observed = np.where(reported, total, np.nan)
         series[f"observed_{name}"] = (observed, np.full_like(observed, np.nan))
@@ -73,9 +81,10 @@ def stock_summary(fit: Fit, units: Units | None = None) -> pd.DataFrame:
 
 
 def _weights_per_fish(data: StockData) -> dict[str, Floats]:
-    b = data.biology
+    """By fishing fleet, year and age."""
+    landed = data.by_fleet("landed_fraction")
     return {
-        "catch": b.catch_weight,
-        "landings": product(b.landed_fraction, b.landing_weight),
-        "discards": product(np.maximum(1 - b.landed_fraction, 0), b.discard_weight),
+        "catch": data.by_fleet("catch_weight"),
+        "landings": product(landed, data.by_fleet("landing_weight")),
+        "discards": product(np.maximum(1 - landed, 0), data.by_fleet("discard_weight")),
     }

@@ -8,33 +8,20 @@ import pandas as pd
 
 from stockwright.laplace.terms import Floats, Integers
 from stockwright.stages.assessment.biology import product
+from stockwright.stages.assessment.blocks import in_spans
+from stockwright.stages.assessment.data import NO_AGE, Fleet, StockData
 from stockwright.stages.assessment.fitting import Fit
 from stockwright.stages.assessment.model import StockModel
+from stockwright.stages.assessment.option_tables import projected_tables
 from stockwright.stages.assessment.structure import columns_of
 
-MEANINGS = {
-    "catchability": "log catchability",
-    "power": "log exponent on abundance",
-    "f_sd": "log sd of the change in log F",
-    "abundance_sd": "log sd of the noise in log N",
-    "sd": "log sd of the log observations",
-    "correlation_steps": "log distance to the next age",
-    "unstructured": "element of the error correlation's factor",
-    "recruitment": "recruitment parameter",
-    "f_correlation": "atanh of the correlation of changes in log F",
-    "catch_scaling": "log catch multiplier",
-    "variance_link": "variance link",
-}
 _BY_FLEET = ("f_sd", "catchability", "power", "sd", "correlation_steps", "variance_link")
 
 
 def _by_fleet(fit: Fit) -> tuple[Floats, Floats, Floats]:
     """N by year and age, and each fishing fleet's F and predicted catch by year and age."""
-    data = fit.model.data
-    n, states = np.hsplit(np.exp(fit.states), [len(data.ages)])
-    states = np.column_stack([states, np.zeros(len(states))])
-    fleets = fit.model.structure.fleets[: len(data.catch_fleets)]
-    f = np.array([states[:, list(fleet.f_states)] for fleet in fleets])
+    data, f = fit.data, fit.fleet_f
+    n = np.exp(fit.states[:, : len(data.ages)])
     z = np.maximum(f.sum(axis=0) + data.biology.m, 1e-300)
     return n, f, np.where(data.catch_years[:, None], n * f / z * -np.expm1(-z), np.nan)
 
@@ -44,22 +31,38 @@ def _long(years: Integers, ages: Integers, **tables: Floats) -> pd.DataFrame:
     return pd.DataFrame(keys | {name: table.ravel() for name, table in tables.items()})
 
 
+def _pooled_biology(data: StockData, f: Floats) -> dict[str, Floats]:
+    """Tables that differ between fleets are averaged by their catches, so that totals hold."""
+    landed = data.by_fleet("landed_fraction")
+    shares = {"landing_weight": landed, "discard_weight": np.maximum(1 - landed, 0)}
+    tables = data.biology.as_dict()
+    for name in data.fleet_biology:
+        share, own = product(f, shares.get(name, np.ones_like(f))), data.fleet_biology[name]
+        total = share.sum(axis=0)
+        mean = product(share, own).sum(axis=0) / np.where(total > 0, total, 1)
+        tables[name] = np.where(total > 0, mean, own[0])
+    return tables
+
+
 def at_age(fit: Fit) -> pd.DataFrame:
     """N, F, the biology and the catch of all fleets together."""
-    data = fit.model.data
+    data = fit.data
     n, f, predicted = _by_fleet(fit)
-    catches, landed = data.catches(), data.biology.landed_fraction
-    caught = np.where(np.isnan(catches).all(axis=0), np.nan, np.nansum(catches, axis=0))
-    caught[~data.catch_years] = np.nan
+    catches, landed = data.shared_catches(f), data.by_fleet("landed_fraction")
+    is_known = ~np.isnan(catches).all(axis=0) & data.catch_years[:, None]
+
+    def total(share: Floats) -> Floats:
+        return np.where(is_known, product(np.nan_to_num(catches), share).sum(axis=0), np.nan)
+
     return _long(
         data.years,
         data.ages,
         n=n,
         f=f.sum(axis=0),
-        **data.biology.as_dict(),
-        catch_n=caught,
-        landings_n=product(caught, landed),
-        discards_n=product(caught, np.maximum(1 - landed, 0)),
+        **_pooled_biology(data, f),
+        catch_n=total(np.ones_like(landed)),
+        landings_n=total(landed),
+        discards_n=total(np.maximum(1 - landed, 0)),
         predicted_catch_n=predicted.sum(axis=0),
     )
 
@@ -93,18 +96,23 @@ def observations(model: StockModel, states: Floats, parameters: Floats) -> pd.Da
 
 
 def parameter_table(fit: Fit) -> pd.DataFrame:
-    """θ under SAM's names. A parameter that is held fixed or is on a bound has no sd."""
+    """θ under SAM's names. A parameter that is held fixed or is on a bound has no sd, and one
+    that is tied has the values of the one that it equals."""
     layout, estimate = fit.model.parameters, fit.estimate
     sd = np.sqrt(np.diag(estimate.covariance))
     return pd.DataFrame(
         {
             "name": layout.names,
-            "estimate": fit.parameters,
-            "sd": np.where(estimate.space.movable(estimate.point), sd, np.nan),
-            "meaning": [MEANINGS[block] for block in layout.blocks],
+            "estimate": fit.parameters[layout.leaders],
+            "sd": np.where(estimate.space.movable(estimate.point), sd, np.nan)[layout.leaders],
+            "meaning": [kind.meaning for kind in layout.kinds],
             "applies_to": parameter_uses(fit.model),
         }
     )
+
+
+def _ages(fleet: Fleet) -> Integers:
+    return fleet.ages if fleet.has_ages else np.full_like(fleet.ages, NO_AGE)
 
 
 def parameter_uses(model: StockModel) -> list[str]:
@@ -113,11 +121,11 @@ def parameter_uses(model: StockModel) -> list[str]:
     uses: list[list[str]] = [[] for _ in layout.names]
 
     def add(block: str, keys: Any, ages: Integers, owner: str) -> None:
-        index = layout.index(block, keys)
+        index = layout.own_index(block, keys) if block in layout.blocks else np.zeros(0, int)
         for number in np.unique(index[index >= 0]):
             among = ages[index == number]
             uses[number].append(
-                owner if among[0] < 0 else f"{owner} {_spans(among, 'age')}".strip()
+                owner if among[0] < 0 else f"{owner} {in_spans(among, 'age')}".strip()
             )
 
     add("abundance_sd", structure.abundance_sd, data.ages, "")
@@ -126,7 +134,7 @@ def parameter_uses(model: StockModel) -> list[str]:
     for number, (fleet, own) in enumerate(zip(data.fleets, structure.fleets, strict=True)):
         for block in _BY_FLEET:
             own_keys = np.array(getattr(own, block))[columns_of(fleet, data.ages)]
-            add(block, own_keys, fleet.ages, fleet.name)
+            add(block, own_keys, _ages(fleet), fleet.name)
         pairs = zip(*np.tril_indices(len(fleet.ages), -1), strict=True)
         for index, (i, j) in zip(layout.unstructured(number), pairs, strict=False):
             uses[index].append(f"{fleet.name} ages {fleet.ages[i]} and {fleet.ages[j]}")
@@ -134,6 +142,9 @@ def parameter_uses(model: StockModel) -> list[str]:
             uses[index].append(fleet.name)
     for index in np.flatnonzero(layout.blocks == "recruitment"):
         uses[index].append(structure.recruitment.replace("_", " "))
+    for block, own_uses in layout.option_uses.items():
+        for index, use in zip(np.flatnonzero(layout.blocks == block), own_uses, strict=True):
+            uses[index].append(use)
     return ["; ".join(use) for use in uses]
 
 
@@ -142,9 +153,15 @@ def age_groups(model: StockModel) -> list[dict[str, Any]]:
     data, structure = model.data, model.structure
     rows = [(None, "abundance_sd", np.array(structure.abundance_sd), data.ages)]
     named = [
-        (fleet.name, block, np.array(getattr(own, block))[columns_of(fleet, data.ages)], fleet.ages)
+        (
+            fleet.name,
+            block,
+            np.array(getattr(own, block))[columns_of(fleet, data.ages)],
+            _ages(fleet),
+        )
         for fleet, own in zip(data.fleets, structure.fleets, strict=True)
         for block in ("f_states", *_BY_FLEET)
+        if block == "f_states" or block in model.parameters.blocks
     ]
     settings = []
     for fleet, block, keys, ages in (*rows, *named):
@@ -155,12 +172,6 @@ def age_groups(model: StockModel) -> list[dict[str, Any]]:
         if groups:
             settings.append({"fleet": fleet, "setting": block, "groups": groups})
     return settings
-
-
-def _spans(numbers: Integers, what: str) -> str:
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
-    text = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"{what}{'s' * (len(numbers) > 1)} {text}"
 
 
 def final_states(fit: Fit) -> dict[str, Any]:
@@ -187,4 +198,5 @@ def final_states(fit: Fit) -> dict[str, Any]:
         },
         "log_n_sd": np.exp(fit.parameters[noise]),
         "log_f_covariance": steps,
+        "modelled": projected_tables(fit),
     }

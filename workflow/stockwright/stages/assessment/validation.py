@@ -8,8 +8,8 @@ import numpy as np
 from stockwright.errors import InputError
 from stockwright.laplace.terms import UNUSED
 from stockwright.results.notes import Note
-from stockwright.stages.assessment.data import Fleet, StockData
-from stockwright.stages.assessment.readable import KIND_NAMES
+from stockwright.stages.assessment.data import KIND_NAMES, Fleet, StockData
+from stockwright.stages.assessment.options.catalogue import options_of
 from stockwright.stages.assessment.structure import FleetStructure, Structure, columns_of
 
 Where = Callable[[str], str]
@@ -18,6 +18,9 @@ _NOT_FOR = {
     "catch": ("catchability", "power"),
     "index": ("f_states",),
     "biomass": ("f_states", "variance_link"),
+    "larvae": ("f_states", "variance_link"),
+    "sum": ("f_states", "catchability", "power", "variance_link"),
+    "tags": ("f_states", "catchability", "power", "variance_link"),
 }
 
 
@@ -34,20 +37,24 @@ def reconcile(data: StockData, structure: Structure, where: Where, notes: list[N
     for number, (fleet, own) in enumerate(zip(data.fleets, structure.fleets, strict=True)):
         if fleet.kind == "catch":
             fleet = _fished(fleet, np.array(own.f_states), data, where, notes)
-            if UNUSED in structure.own_f_states(number).values():
+            is_walk = own.f_correlation != "separable"
+            if is_walk and UNUSED in structure.own_f_states(number).values():
                 raise InputError(f"{where('f_sd')} lacks a parameter for an F of '{fleet.name}'.")
+        elif fleet.kind == "sum":
+            states = np.max([structure.fleets[each].f_states for each in fleet.sum_of], axis=0)
+            fleet = _fished(fleet, states, data, where, notes)
         _check_fleet(fleet, own, data, structure, where)
         fleets.append(fleet)
     data = replace(data, fleets=tuple(fleets))
 
-    states = {state for own in structure.fleets for state in own.f_states}
+    used = {state for own in structure.fleets for state in own.f_states}
     seen = {
         own.f_states[column]
         for fleet, own in zip(data.catch_fleets, structure.fleets, strict=False)
         for column in columns_of(fleet, ages)[fleet.present.any(axis=0)]
     }
     for state in sorted(set(range(structure.f_state_count)) - seen):
-        cause = "has no catch to estimate it from" if state in states else "is skipped"
+        cause = "has no catch to estimate it from" if state in used else "is skipped"
         raise InputError(
             f"{where('f_states')}: F state {state} (counted from 0) {cause}. Number the states "
             "without gaps, and let an age without catches share a neighbour's."
@@ -57,8 +64,10 @@ def reconcile(data: StockData, structure: Structure, where: Where, notes: list[N
         raise InputError(f"{where('fbar')} holds no age that is fished.")
     for year in sorted(structure.catch_scaling.keys() - set(data.years[data.catch_years])):
         raise InputError(f"{where('catch_scaling')} names {year}, which has no catch.")
+    for option in options_of(data, structure):
+        option.check(where, notes)
     barren = ~(data.biology.maturity * data.biology.stock_weight).any(axis=1)
-    if barren.any():
+    if barren.any() and "maturity" not in structure.modelled:
         raise InputError(
             f"assessment: in {data.years[barren][0]} no age has both a maturity and a stock weight "
             "above zero, so there is no spawning stock."
@@ -97,8 +106,9 @@ def _check_fleet(
             raise refuse("measures", f"must say what {name} measures, since it has no ages.")
         if own.power[0] != UNUSED and own.measures not in ("ssb", "exploitable_biomass"):
             raise refuse("power", f"is not supported for {name}, an index of {own.measures}.")
-        weights = data.biology.catch_weight[fleet.years - data.years[0]]
-        unweighed = fleet.present[:, 0] & ~(np.isfinite(weights).all(axis=1) & weights.any(axis=1))
+        weights = data.by_fleet("catch_weight")[:, fleet.years - data.years[0]]
+        weighed = np.isfinite(weights).all(axis=(0, 2)) & weights.any(axis=(0, 2))
+        unweighed = fleet.present[:, 0] & ~weighed & ("catch_weight" not in structure.modelled)
         if own.measures in ("catch", "exploitable_biomass") and unweighed.any():
             raise InputError(
                 f"assessment: {name} measures {own.measures}, which needs a catch weight at every "
@@ -106,11 +116,15 @@ def _check_fleet(
                 "that year out of the series."
             )
     elif own.measures is not None:
-        raise refuse("measures", f"must be -1 for {name}, which has ages.")
+        raise refuse("measures", f"must be -1 for {name}, which is no index without ages.")
+    if own.correlation != "independent" and fleet.kind in ("larvae", "sum", "tags"):
+        raise refuse("correlation", f"does not apply to {name}: make it independent.")
+    if fleet.kind in ("sum", "tags"):
+        return
 
     estimated = fleet.present & (np.isnan(fleet.weights) | (not own.weights_are_variances))
     for age in fleet.ages[estimated.any(axis=0) & (np.array(own.sd)[columns] == UNUSED)]:
-        at = "" if fleet.kind == "biomass" else f" at age {age}"
+        at = f" at age {age}" if fleet.has_ages else ""
         raise refuse("sd", f"has no parameter for {name}{at}.")
     if own.correlation == "ar1":
         for age in fleet.ages[:-1][np.array(own.correlation_steps)[columns[:-1]] == UNUSED]:

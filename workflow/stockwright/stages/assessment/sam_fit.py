@@ -1,0 +1,159 @@
+"""A fit that the R package stockassessment saved: its data, settings and fixed parameters."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from stockwright.errors import InputError, in_words
+from stockwright.inputs.files.r_objects import RObject, read_r
+from stockwright.results.notes import Note
+from stockwright.stages.assessment.constraints import Placed
+from stockwright.stages.assessment.given import Given
+from stockwright.stages.assessment.lowestoft import Line
+from stockwright.stages.assessment.model_entries import Entry
+from stockwright.stages.assessment.model_file import ModelFile
+from stockwright.stages.assessment.option_entries import TABLE_ENTRIES
+from stockwright.stages.assessment.sam_data import saved_fleets, saved_tables
+from stockwright.stages.assessment.structure import Constraint
+
+_TABLE_STATES = {
+    "stock_weight": "logSW",
+    "catch_weight": "logCW",
+    "maturity": "logitMO",
+    "m": "logNM",
+}
+_STATES = ("logN", "logF", "logP", "missing", *_TABLE_STATES.values())
+_OLD_NAMES = {"rec_loga_0": "rec_pars_0", "rec_logb_0": "rec_pars_1"}
+_MOST_VALUES = 100_000
+
+
+@dataclass(frozen=True)
+class SamFit:
+    path: Path
+    given: Given
+    nll: float | None
+    estimated: tuple[str, ...]
+    """The names of the parameters that SAM estimated."""
+
+    def constraints_on(self, names: Sequence[str]) -> Placed:
+        """SAM also holds fixed the parameters of its forecasts, and of options that are off."""
+        return {name: own for name, own in self.given.constraints.items() if name in names}
+
+    def require_within(self, names: Sequence[str]) -> None:
+        """A parameter that our model lacks belongs to an option that it would ignore."""
+        for name in (name for name in self.estimated if name not in names):
+            raise InputError(
+                f"{self.path}: the fit estimates {name[:60]}, which is not supported, or which "
+                "its settings do not ask for."
+            )
+
+
+def read_sam_fit(path: Path) -> SamFit:
+    fits = read_r(path).find("sam")
+    if len(fits) > 1 and "fit" in fits:
+        fits = {"fit": fits["fit"]}
+    if len(fits) != 1:
+        held = f"{len(fits)} SAM fits ({in_words(list(fits), 5)})" if fits else "no SAM fit"
+        raise InputError(
+            f"{path}: it holds {held}. Save the one result of sam.fit() with "
+            'save(fit, file = "model.RData").'
+        )
+    return sam_fit(next(iter(fits.values())), path)
+
+
+def sam_fit(fit: RObject, path: Path) -> SamFit:
+    notes: list[Note] = []
+    values = _parameter_values(fit["pl"])
+    constraints = dict(_mapped(fit, values, notes))
+    estimated = tuple(name for name in values if name not in constraints)
+    constraints |= _bounds(fit, estimated)
+    given = Given(
+        saved_fleets(fit["data"]),
+        saved_tables(fit["data"], path),
+        ModelFile(path, list(_entries(fit, path, notes))),
+        {name: (own, f"{path}: {name}") for name, own in constraints.items()},
+        notes,
+    )
+    optimum = fit.get("opt")
+    stated = optimum.get("objective") if optimum else None
+    nll = stated.numbers().item() if stated and stated.size == 1 else np.nan
+    return SamFit(path, given, nll if np.isfinite(nll) else None, estimated)
+
+
+def _entries(fit: RObject, path: Path, notes: list[Note]) -> Iterator[Entry]:
+    """The settings as the lines that a model.cfg would have."""
+    states = {names[0]: _TABLE_STATES[table] for table, names in TABLE_ENTRIES.items()}
+    for name, value in fit["conf"].items():
+        if value.size > _MOST_VALUES or len(value.shape) > 2:
+            raise value.error("is not a setting of SAM")
+        words = np.array(["NA" if each is None else each for each in value.strings()], dtype=object)
+        rows = words.reshape(value.shape, order="F") if len(value.shape) == 2 else [words]
+        lines = [Line(path, 0, " ".join(row)) for row in rows if len(row)]
+        entry = Entry(name[:60], Line(path, 0, ""), [line for line in lines if line.fields])
+        fitted = fit["pl"].get(states[name]) if name in states else None
+        if name in states and any(entry.values()) and not (fitted and fitted.size):
+            message = f"{path.name} has {name} turned on, but was fitted without it, as it is here."
+            notes.append(Note("warning", message))
+            entry = replace(entry, rows=[])
+        yield entry
+
+
+def _names(block: str, count: int) -> list[str]:
+    return [_OLD_NAMES.get(f"{block}_{key}", f"{block}_{key}") for key in range(count)]
+
+
+def _parameter_values(saved: RObject) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for block, own in saved.items():
+        if block not in _STATES and own.size <= _MOST_VALUES:
+            flat = own.numbers().ravel(order="F").tolist()
+            values |= zip(_names(block, own.size), flat, strict=True)
+    return values
+
+
+def _mapped(
+    fit: RObject, values: dict[str, float], notes: list[Note]
+) -> Iterator[tuple[str, Constraint]]:
+    """TMB's map has a factor for a block: NA is fixed, and equal levels are tied."""
+    program = fit.get("obj")
+    if program is None or "env" not in program:
+        message = "The saved fit lacks obj$env, so any fixed or tied parameters in it are unknown."
+        notes.append(Note("warning", message))
+        return
+    for block, factor in found.items() if (found := program["env"].get("map")) else ():
+        if not factor.size:
+            continue
+        levels = factor.numbers().ravel(order="F")
+        if block in _STATES:
+            if np.isnan(levels).any() or len(set(levels)) < len(levels):
+                raise factor.error("fixes or ties latent states, which is not supported")
+            continue
+        first: dict[float, str] = {}
+        for name, level in zip(_names(block, factor.size), levels.tolist(), strict=True):
+            if name not in values:
+                continue
+            if not np.isfinite(values[name]):
+                raise factor.error(f"names {name[:60]}, which has no value in the fit")
+            if np.isnan(level):
+                yield name, Constraint(value=values[name])
+            elif first.setdefault(level, name) != name:
+                yield name, Constraint(same_as=first[level])
+
+
+def _bounds(fit: RObject, estimated: tuple[str, ...]) -> dict[str, Constraint]:
+    """`low` and `hig` hold the bounds of some blocks, over their estimated elements."""
+    limits: dict[str, dict[str, float]] = {}
+    for element, side in (("low", "lower"), ("hig", "upper")):
+        for block, own in saved.items() if (saved := fit.get(element)) else ():
+            names = [name for name in estimated if name.rpartition("_")[0] == block]
+            given = own.numbers().ravel(order="F").tolist()
+            for name, limit in zip(names, given * len(names), strict=False):
+                is_usual = block == "sigmaObsParUS" and abs(limit) == 10
+                if np.isfinite(limit) and not is_usual:
+                    limits.setdefault(name, {})[side] = limit
+    return {
+        name: Constraint(lower=own.get("lower"), upper=own.get("upper"))
+        for name, own in limits.items()
+    }
