@@ -18,6 +18,8 @@ _NOT_NUMBERS = {
     "NaN": -1.0,
     "Inf": math.inf,
     "-Inf": -math.inf,
+    "inf": math.inf,
+    "-inf": -math.inf,
     "TRUE": 1.0,
     "FALSE": 0.0,
 }
