@@ -71,7 +71,13 @@ local function resolve(cite)
   return links
 end
 
+local function for_format(div)
+  local format = div.classes:includes("content-visible") and div.attributes["when-format"]
+  if format then return FORMAT:match(format) and div.content or {} end
+end
+
 return {
+  { Div = for_format },
   { Figure = number_caption, Table = number_table, Inlines = number_equations, Header = note_section },
   { Cite = resolve },
 }

@@ -70,6 +70,36 @@ local function space_functions(maths)
   return maths
 end
 
+local UNITS = {}
+for unit in ([[t kt tonne tonnes kg g lb klb Mlb thousand thousands million millions h cm m km km²
+  fm fathoms nmi nmi² nautical]]):gmatch("%S+") do UNITS[unit] = true end
+
+-- A number stays on the line of its unit.
+local function bind_units(inlines)
+  for at = #inlines - 1, 2, -1 do
+    local before, space, after = inlines[at - 1], inlines[at], inlines[at + 1]
+    if (space.t == "Space" or space.t == "SoftBreak") and before.t == "Str" and after.t == "Str"
+      and before.text:match("%d$") and UNITS[after.text:match("^[^/.,;:)]*")] then
+      inlines[at] = pandoc.Str("\u{a0}")
+    end
+  end
+  return inlines
+end
+
+-- Typst lists the headings with their pages. Elsewhere they are links.
+local function add_contents(doc)
+  local links = pandoc.List({})
+  doc:walk({ Header = function(header)
+    if header.level == 1 then links:insert({ pandoc.Plain(pandoc.Link(header.content, "#" .. header.identifier)) }) end
+  end })
+  return doc:walk({ Div = function(div)
+    if not div.classes:includes("contents") then return nil end
+    if is_typst then return pandoc.RawBlock("typst", "#stock-contents()") end
+    div.content = { pandoc.Para(pandoc.Strong("Contents")), pandoc.BulletList(links) }
+    return div
+  end })
+end
+
 local function add_species(meta)
   if meta.species then
     meta.subtitle = pandoc.Inlines({ pandoc.Emph(meta.species), pandoc.Str(" · ") }) .. meta.subtitle
@@ -78,6 +108,7 @@ local function add_species(meta)
 end
 
 return {
+  { Inlines = bind_units, Pandoc = add_contents },
   { Span = name_renderer, Math = space_functions, BulletList = loosen, OrderedList = loosen },
   { Inlines = keep_as_text, Div = style_div, Table = style_table, Meta = add_species },
   { Image = describe },

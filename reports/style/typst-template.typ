@@ -18,7 +18,18 @@
 #let stock-simulated = boxed.with(rgb("#e8f1f7"), rgb("#0072b2"))
 #let stock-warnings = boxed.with(rgb("#fdf1e7"), rgb("#d55e00"))
 #let stock-passed(body) = text(size: 9.5pt, fill: soft, body)
-#let stock-colophon(body) = { set par(justify: false); text(size: 8.5pt, body) }
+#let stock-contents() = block(above: 1.6em, breakable: false, {
+  block(below: 0.75em, text(size: 13.5pt, fill: accent, weight: "bold", "Contents"))
+  set text(size: 9.5pt)
+  outline(title: none, depth: 2, indent: 1.2em)
+})
+// A short one stays whole, so that no last page holds only a checksum or two.
+#let stock-colophon(body) = context {
+  set par(justify: false, leading: 0.45em)
+  show raw: set text(size: 6.4pt)
+  let small = text(size: 8.5pt, body)
+  block(breakable: measure(block(width: 165mm, small)).height > 120mm, small)
+}
 #let stock-references(body) = { set par(hanging-indent: 1.5em); text(size: 9.5pt, body) }
 
 #let stock-document(title: none, subtitle: none, running-head: none, body) = {

@@ -142,6 +142,29 @@ rule write_workbook:
         "../scripts/write_workbook.py"
 
 
+rule write_findings:
+    input:
+        documents.result_inputs,
+        outdated=documents._outdated("results/{stock}/findings.json"),
+    output:
+        findings="results/{stock}/findings.json",
+        receipt="results/{stock}/receipts/findings.json.json",
+    log:
+        "logs/{stock}/documents/findings.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(600, per_input_mb=5),
+        runtime=scaled(10),
+    params:
+        results=_untracked(documents.results),
+        stock=_untracked(documents.stock),
+        recipe=products.parameter("write_findings"),
+    script:
+        "../scripts/write_findings.py"
+
+
 rule write_index_page:
     input:
         documents.index_inputs,

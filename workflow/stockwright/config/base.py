@@ -102,6 +102,16 @@ class Section(BaseModel):
         raise ValidationError.from_exception_data(cls.__name__, errors)
 
 
+Label = Annotated[str, Field(min_length=1, max_length=120, pattern=r"\S")]
+
+
+class Labelled(Section):
+    """An entry that documents can call by a label. No step sees it, so a new one refits nothing."""
+
+    label: Label | None = None
+    """What the documents call it, as it reads after "of": `the Greenlandic trawlers`."""
+
+
 def _error(
     kind: str, key: tuple[str | int, ...], cause: str, value: Any = None
 ) -> InitErrorDetails:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from stockwright.config.base import Section, Year
+from stockwright.config.base import Label, Section, Year
 
 Kind = Literal["report", "advice", "annex"]
 KIND_NAMES = {"report": "Research document", "advice": "Advice sheet", "annex": "Stock annex"}
@@ -71,6 +71,11 @@ class Documents(Section):
     """The ICES stock category."""
     assessment_year: Year | None = None
     """The year in which the assessment is made. The default follows from the data."""
+    labels: Annotated[dict[str, Label], Field(max_length=1000)] = {}
+    """What the documents call a name that has no `label` of its own, such as a fleet of the
+    assessment, a gear or a species code: `{Q3_3_8: the third-quarter survey}`."""
+    diagnostics: Literal["html", "all"] = "html"
+    """The formats of the research document that hold the diagnostics of the models."""
 
     acknowledged: Annotated[list[Acknowledgement], Field(max_length=1000)] = []
     """Warnings that have been looked into. They leave the first page and `stockwright check`, and

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from stockwright.config.base import Labelled
 from stockwright.config.files import FileSpec
 from stockwright.config.publishing import Publishes
 
@@ -73,7 +74,8 @@ class Step:
 
 def _without_defaults(value: Any) -> Any:
     if isinstance(value, BaseModel):
-        return value.model_dump(mode="json", exclude_defaults=True, by_alias=True)
+        unread = {"label"} if isinstance(value, Labelled) else None
+        return value.model_dump(mode="json", exclude_defaults=True, by_alias=True, exclude=unread)
     if isinstance(value, Mapping):
         return {key: _without_defaults(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

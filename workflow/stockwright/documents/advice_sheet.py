@@ -4,16 +4,21 @@ from typing import Any
 
 import pandas as pd
 
+from stockwright.documents.findings import _labelled, stock_findings
+from stockwright.documents.first_page import _FirstPage
 from stockwright.documents.stock_history import assessment_year, mohn_rho, stock_history
 from stockwright.plan.stock import Stock
 from stockwright.presentation.text import point_tables
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.markdown import Markdown
+from stockwright.presentation.text.names import title
 from stockwright.presentation.text.numbers import amount, ices, year
 from stockwright.presentation.text.tables import Table, pairs, table_of
-from stockwright.presentation.text.wording import listed
 from stockwright.results import Results
 from stockwright.stages.forecast.scenario_tables import forecast_values, weight
 
+_TABLES = ("summary", "status", "points", "assumptions", "scenarios")
+"""Those of the sheet that findings cite."""
 _RECRUITMENT = {
     "random_walk": "Random walk",
     "ricker": "Ricker curve",
@@ -28,14 +33,26 @@ def applies(results: Results) -> bool:
 
 
 def build(results: Results, stock: Stock) -> Content:
+    results = _labelled(results, stock)
     fit, history = results.json("assessment/fit.json"), stock_history(results)
+    findings = stock_findings(results, stock)
+    page = _FirstPage(findings, results, labels=[f"tbl-advice-{name}" for name in _TABLES])
+
+    def told(step: str, *kinds: str) -> Markdown:
+        own = [each for each in findings.ranked if each.step == step and each.kind in kinds]
+        subjects = [each.subject for each in own]
+        return page.told(sorted(own, key=lambda each: subjects.index(each.subject)), brief=False)
+
     values: dict[str, Any] = {
         "fit": fit,
         "unit": fit["units"]["biomass"],
-        "rho": mohn_rho(results).to_dict("index"),
-        "last": history.loc[fit["last_catch_year"]],
+        "headline": page.headline,
+        "development": told("assessment", "change", "trend", "level"),
+        "state": told("reference_points", "status"),
+        "quality": told("assessment/diagnostics", "level"),
+        "has_rho": not mohn_rho(results).empty,
         "has_forecast_year": history.index.max() > fit["last_year"],
-        "assessment_basis": _assessment_basis(fit, stock, assessment_year(results, stock)),
+        "assessment_basis": _assessment_basis(results, fit, stock),
         "catch_history": _catch_history(history, fit["units"]["biomass"]),
         "summary": _summary(history),
         "points": None,
@@ -47,23 +64,25 @@ def build(results: Results, stock: Stock) -> Content:
         values |= {
             "points": point_tables.points_table(points, for_sheet=True),
             "conventions": point_tables.conventions_sentence(results),
-            "status": point_tables.status_table(status),
-            "status_sentences": point_tables.status_sentences(status, points),
+            "status": point_tables.status_table(status, points),
         }
     if results.has("forecast"):
         values |= forecast_values(results)
     return Content("Advice", values)
 
 
-def _assessment_basis(fit: dict[str, Any], stock: Stock, made_in: int) -> Table:
+def _assessment_basis(results: Results, fit: dict[str, Any], stock: Stock) -> Table:
     def fleets(*kinds: str) -> str:
-        return listed(_fleet(fleet) for fleet in fit["fleets"] if fleet["kind"] in kinds)
+        return (
+            "; ".join(_fleet(results, each) for each in fit["fleets"] if each["kind"] in kinds)
+            or "None"
+        )
 
     ages = f"{fit['min_age']}–{fit['max_age']}{'+' if fit['plus_group'] else ''}"
     rows = [
         ("ICES stock data category", str(stock.documents.category)),
         ("Assessment type", "Age-based state-space model (SAM)"),
-        ("Assessment year", str(made_in)),
+        ("Assessment year", str(assessment_year(results, stock))),
         ("Years and ages", f"{fit['first_year']}–{fit['last_year']}, ages {ages}"),
         ("Catch at age", fleets("catch")),
         ("Tuning series", fleets("index", "biomass")),
@@ -74,11 +93,11 @@ def _assessment_basis(fit: dict[str, Any], stock: Stock, made_in: int) -> Table:
     return pairs(rows, ("Item", "Basis"))
 
 
-def _fleet(fleet: dict[str, Any]) -> str:
+def _fleet(results: Results, fleet: dict[str, Any]) -> str:
     youngest, oldest = fleet["min_age"], fleet["max_age"]
     ages = f", age {oldest}" if youngest == oldest else f", ages {youngest}–{oldest}"
     ages = "" if fleet["kind"] == "biomass" else ages
-    return f"{fleet['name']} ({fleet['first_year']}–{fleet['last_year']}{ages})"
+    return f"{title(results, fleet['name'])} ({fleet['first_year']}–{fleet['last_year']}{ages})"
 
 
 def _catch_history(history: pd.DataFrame, unit: str) -> Table:

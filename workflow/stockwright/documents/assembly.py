@@ -2,8 +2,8 @@
 
 import re
 import shutil
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,17 +11,23 @@ from typing import Any
 
 from stockwright.config.documents import KIND_NAMES
 from stockwright.config.stage import Stage
+from stockwright.documents.arrangement import _lifted, _with_cited_diagnostics
+from stockwright.documents.findings import _labelled, stock_findings
+from stockwright.documents.first_page import _FirstPage
+from stockwright.documents.floats import Floats, _label_of, _short_labels
 from stockwright.documents.prose import Prose
 from stockwright.documents.provenance import Provenance, commit
 from stockwright.documents.quotes import Quotes
 from stockwright.documents.references import (
+    _cited,
+    _labels,
+    _relabelled,
     bibliography,
     cited_entries,
     reference_problems,
     referred_onwards,
 )
 from stockwright.documents.templates import (
-    Floats,
     WrittenSection,
     environment,
     fill_blocks,
@@ -34,6 +40,7 @@ from stockwright.plan.stock import Stock
 from stockwright.presentation.text.markdown import Markdown, escape, one_line, sheltered
 from stockwright.presentation.text.tables import Table
 from stockwright.results import Results
+from stockwright.results.findings import Findings
 from stockwright.results.storage import write_json
 from stockwright.stages import all_stages
 
@@ -55,6 +62,7 @@ class Sources:
 
 def assemble(kind: str, sources: Sources, folder: Path) -> Path:
     """Write <kind>.qmd to the folder, with all that it needs to be rendered anywhere."""
+    sources = replace(sources, results=_labelled(sources.results, sources.stock))
     results, stock, reports = sources.results, sources.stock, sources.reports
     sections = [
         write_section(name, results, stock, reports)
@@ -63,22 +71,12 @@ def assemble(kind: str, sources: Sources, folder: Path) -> Path:
         and find_spec(f"stockwright.stages.{name}.section")
     ]
     named = {f"{s.name}.{key}": text for s in sections for key, text in s.quotes.items()}
-    quotes = Quotes(results, named)
-    prose = Prose(sources.prose_folder, sources.prose_files, quotes)
+    prose = Prose(sources.prose_folder, sources.prose_files, Quotes(results, named))
     prose.check_names(results.sections)
-    values = _frame_values(kind, sources, sections, prose)
     entries = bibliography([*prose.bibliographies, *sorted(reports.rglob("*.bib"))])
-
-    # Whether there is a list of references is known only once the rest is written.
-    template = environment(reports).get_template(f"{kind}.qmd")
-    cited = cited_entries(template.render(values, has_references=False), entries)
-    document: str = tidy(template.render(values, has_references=bool(cited)))
-    if problems := reference_problems(document, entries, prose.used):
-        raise InputError("\n".join(problems))
-    if kind != "report":
-        document = referred_onwards(document)
-    if problems := reference_problems(document, entries, {Path(f"{kind}.qmd"): document}):
-        raise ValueError(f"a template of reports/ is wrong: {problems[0]}")
+    findings = stock_findings(results, stock)
+    document = _written(kind, sources, sections, findings, prose, entries)
+    cited = cited_entries(document, entries)
 
     folder.mkdir(parents=True, exist_ok=True)
     _copy_figures(document, sources.figures, prose.images, folder)
@@ -88,10 +86,51 @@ def assemble(kind: str, sources: Sources, folder: Path) -> Path:
     (folder / "style").chmod(0o755)
     write_reference_document(reports / "word", folder / "style" / "reference.docx")
     (folder / "references.bib").write_text("\n\n".join(cited) + "\n", encoding="utf-8")
-    write_json(_contents(values, named), folder / "contents.json")
+    write_json(_contents(sources, sections, findings, named), folder / "contents.json")
     source = folder / f"{kind}.qmd"
     source.write_text(document + "\n", encoding="utf-8")
     return source
+
+
+def _written(
+    kind: str,
+    sources: Sources,
+    sections: Sequence[WrittenSection],
+    findings: Findings,
+    prose: Prose,
+    entries: Mapping[str, str],
+) -> str:
+    """A draft shows what is cited and which tables there are, on which the rest depends."""
+    template, floats = environment(sources.reports).get_template(f"{kind}.qmd"), Floats("stock")
+    main_figure = Markdown()
+    if kind == "report" and findings.main_figure:
+        sections, main_figure = _lifted(sections, _label_of("fig", findings.main_figure))
+    sheet = _advice_sheet(sources, prose) if kind == "advice" else {}
+
+    def render(labels: Collection[str] = (), whole: bool = True, references: bool = False) -> str:
+        values = _frame_values(kind, sources, sections, prose)
+        page = _FirstPage(findings, sources.results, values["titles"], labels)
+        values |= {"page": page, "main_figure": main_figure, "sheet": sheet, **floats.functions}
+        return tidy(template.render(values, with_diagnostics=whole, has_references=references))
+
+    text = render(_labels(render()), whole=False)
+    sections = [_with_cited_diagnostics(each, _cited(text)) for each in sections]
+    draft = render()
+    document = render(_labels(draft), references=bool(cited_entries(draft, entries)))
+
+    short = {
+        k: v for each in (floats, *(s.floats for s in sections)) for k, v in each.short.items()
+    }
+    labels = _labels(document)
+    new = {k: v for k, v in _short_labels(short, labels).items() if k in labels}
+    document = _relabelled(document, new)
+    if problems := reference_problems(document, entries, prose.used, new):
+        raise InputError("\n".join(problems))
+    if kind != "report":
+        document = referred_onwards(document)
+    if problems := reference_problems(document, entries, {Path(f"{kind}.qmd"): document}):
+        raise ValueError(f"a template of reports/ is wrong: {problems[0]}")
+    return document
 
 
 def _frame_values(
@@ -118,12 +157,11 @@ def _frame_values(
         }
         return {name: text for name, text in texts.items() if text}
 
-    rank = {stage.key: stage.summary_rank for stage in all_stages()}
-    ranked = sorted(sections, key=lambda section: rank.get(section.name, Stage.summary_rank))
+    ranked = _by_precedence(sections)
     return {
-        **Floats("stock").functions,
         "name": results.stock,
         "title": stock.title or results.stock,
+        "kind": kind,
         "kind_name": KIND_NAMES[kind],
         "simulated": stock.simulated,
         "front": stock.documents,
@@ -132,7 +170,6 @@ def _frame_values(
         "part": part,
         "leading": [section.name for section in ranked[:2]],
         "summaries": [s.parts["summary"] for s in ranked if "summary" in s.parts],
-        "sheet": _advice_sheet(sources, prose) if kind == "advice" else {},
         "prose": prose,
         "provenance": provenance,
         "settings": settings,
@@ -141,6 +178,11 @@ def _frame_values(
         "code_commit": commit(sources.reports),
         "yaml_text": _yaml_text,
     }
+
+
+def _by_precedence(sections: Sequence[WrittenSection]) -> list[WrittenSection]:
+    rank = {stage.key: stage.summary_rank for stage in all_stages()}
+    return sorted(sections, key=lambda section: rank.get(section.name, Stage.summary_rank))
 
 
 def _advice_sheet(sources: Sources, prose: Prose) -> Mapping[str, Markdown]:
@@ -170,14 +212,20 @@ def _copy_figures(
         shutil.copyfile(source, folder / path)
 
 
-def _contents(values: Mapping[str, Any], quotes: Mapping[str, str]) -> dict[str, Any]:
+def _contents(
+    sources: Sources,
+    sections: Sequence[WrittenSection],
+    findings: Findings,
+    quotes: Mapping[str, str],
+) -> dict[str, Any]:
     """For the index page, and for authors who look for a name to quote."""
-    levels = [note.level for note in values["provenance"].notes]
+    kinds = [each.kind for each in findings.cautions]
+    own = [each.parts["summary"] for each in _by_precedence(sections) if "summary" in each.parts]
     return {
-        "title": one_line(values["title"]),
-        "simulated": values["simulated"],
-        "summary": values["summaries"][:2],
-        "failed": levels.count("failed"),
-        "warnings": levels.count("warning"),
+        "title": one_line(sources.stock.title or sources.results.stock),
+        "simulated": sources.stock.simulated,
+        "summary": [*_FirstPage(findings, sources.results).abstract, *own][:2],
+        "failed": kinds.count("failed_check"),
+        "warnings": len(kinds) - kinds.count("failed_check"),
         "quotes": quotes,
     }

@@ -1,5 +1,6 @@
 """What the steps' records tell a reader: notes, inputs, versions and the settings used."""
 
+import re
 import subprocess
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Any
 
 from stockwright.config.documents import Acknowledgement
 from stockwright.config.files import DOWNLOADS
+from stockwright.presentation.text.names import given_label
 from stockwright.results import Results
 from stockwright.results.notes import Level, Note
 from stockwright.results.vessel_names import (
@@ -20,6 +22,7 @@ from stockwright.results.vessel_names import (
 from stockwright.stages import stage_of
 
 WITHHELD = "(withheld)"
+_QUOTED = re.compile(r"“([^”]+)”|(?<!\w)'([^']+)'(?!\w)")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,11 @@ class StepNote:
     level: Level
     folder: str
     message: str
+    statement: str = ""
+    """The message as a reader is told it: with labels, and without its hint."""
+    hint: str = ""
+    minor: bool = False
+    years: tuple[int, ...] = ()
 
     @property
     def section(self) -> str:
@@ -97,11 +105,22 @@ class Provenance:
         return self._vessels.hidden(text, by=WITHHELD)
 
     def _as_shown(self, note: Note, folder: str) -> StepNote:
-        for each in self.acknowledged if note.level == "warning" else ():
-            if each.covers(folder, note.message):
-                reason = each.model_copy(update={"reason": self.without_vessels(each.reason)})
-                return StepNote("info", folder, reason.noted(note.message))
-        return StepNote(note.level, folder, note.message)
+        statement = _QUOTED.sub(lambda name: self._labelled(name, folder), note.statement)
+        if note.level == "warning" and (known := self._reason(folder, note.message, statement)):
+            return StepNote("info", folder, known.noted(note.message), known.noted(statement))
+        told = statement, note.hint, note.minor, note.years
+        return StepNote(note.level, folder, note.message, *told)
+
+    def _labelled(self, name: re.Match[str], folder: str) -> str:
+        section = folder.partition("/")[0]
+        return given_label(self.results, name[1] or name[2], section) or name[0]
+
+    def _reason(self, folder: str, *wordings: str) -> Acknowledgement | None:
+        """The authors' acknowledgement of a warning, fit to print."""
+        for each in self.acknowledged:
+            if any(each.covers(folder, wording) for wording in wordings):
+                return each.model_copy(update={"reason": self.without_vessels(each.reason)})
+        return None
 
     def _fits_one_row(self, value: dict[str, Any], key: str) -> bool:
         plain = all(isinstance(item, str | int | float) for item in value.values())

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from stockwright.documents.prose import MATHS, VERBATIM, line_of, read_text
@@ -30,21 +30,26 @@ def bibliography(files: Iterable[Path]) -> dict[str, str]:
 
 def cited_entries(document: str, entries: Mapping[str, str]) -> list[str]:
     """The entries that the document cites, after the abbreviations that they may use."""
-    keys = {match["cited"] for match in _TOKENS.finditer(document)}
+    keys = _cited(document)
     cited = [entry for key, entry in entries.items() if key in keys]
     strings = [entry for key, entry in entries.items() if key.startswith("@string ")]
     return strings + cited if cited else []
 
 
-def reference_problems(document: str, keys: Iterable[str], texts: Mapping[Path, str]) -> list[str]:
-    """Each unknown or doubled label in these parts of the document, with its file and line."""
+def reference_problems(
+    document: str, keys: Iterable[str], texts: Mapping[Path, str], former: Collection[str] = ()
+) -> list[str]:
+    """Each unknown or doubled label in these parts of the document, with its file and line.
+
+    The parts may also cite `former` labels, which the document has replaced.
+    """
     labels = _labels(document)
     known = {*labels, *keys}
 
     def problems(text: str) -> Iterator[tuple[int, str]]:
         for match in _TOKENS.finditer(text):
             cited, label, at = match["cited"], match["label"], match.start()
-            if cited and cited not in known:
+            if cited and cited not in known and cited not in former:
                 hint = suggestion(cited, sorted(known))
                 yield at, f"this document has no figure, table or reference @{cited}. {hint}"
             if label and labels[label] > 1:
@@ -70,6 +75,18 @@ def referred_onwards(excerpt: str) -> str:
         return f"{'A' if begins_sentence else 'a'} {kind} of the research document"
 
     return _TOKENS.sub(onwards, excerpt)
+
+
+def _relabelled(document: str, new: Mapping[str, str]) -> str:
+    def renamed(match: re.Match[str]) -> str:
+        label = match["cited"] or match["label"]
+        return match[0].replace(label, new[label]) if label in new else match[0]
+
+    return _TOKENS.sub(renamed, document)
+
+
+def _cited(document: str) -> set[str]:
+    return {match["cited"] for match in _TOKENS.finditer(document) if match["cited"]}
 
 
 def _labels(document: str) -> Counter[str]:

@@ -1,13 +1,13 @@
 """An assessed stock's yearly series, as the advice sheet and Standard Graphs report them."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import pandas as pd
 
 from stockwright.plan.stock import Stock
 from stockwright.results import Results
+from stockwright.results.retrospective import mohn_rho
 from stockwright.results.stock_estimates import read_summary
+
+__all__ = ["assessment_year", "mohn_rho", "stock_history"]
 
 
 def assessment_year(results: Results, stock: Stock) -> int:
@@ -39,28 +39,3 @@ def stock_history(results: Results, units: tuple[str, str] | None = None) -> pd.
         summary = pd.concat([summary, ahead])
     wide = summary.pivot(index="year", columns="quantity", values=["estimate", "lower", "upper"])
     return wide.swaplevel(axis=1)
-
-
-def mohn_rho(results: Results) -> pd.DataFrame:
-    """`rho` and `peels` by quantity. It has no rows if there was no retrospective analysis.
-
-    ICES takes that of F in the last year of catches, where the model may go on with surveys alone.
-    """
-    if not results.has("assessment/diagnostics"):
-        return pd.DataFrame(columns=["rho", "peels"])
-    table = results.table("assessment/diagnostics/mohn_rho.csv")
-    rho = table.dropna(subset="rho").set_index("quantity")
-    fit = results.json("assessment/fit.json")
-    if "fbar" in rho.index and fit["last_year"] > fit["last_catch_year"]:
-        rho.loc["fbar", "rho"] = _rho_of_f(results, fit)
-    return rho
-
-
-def _rho_of_f(results: Results, fit: Mapping[str, Any]) -> float:
-    """Peel p lacks the last p years of every fleet's table, which may end with an empty year."""
-    tables_end = max(fleet["last_year"] for fleet in fit["fleets"] if fleet["kind"] == "catch")
-    full = stock_history(results)["fbar", "estimate"]
-    peels = results.table("assessment/diagnostics/retro.csv")
-    catches_end = (tables_end - peels["peel"]).clip(upper=fit["last_catch_year"])
-    last = peels[(peels["quantity"] == "fbar") & (peels["year"] == catches_end)]
-    return float((last["estimate"] / last["year"].map(full) - 1).mean())

@@ -1,9 +1,9 @@
 """Filling the templates of reports/. Every value is escaped unless it is `Markdown`."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,15 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.ext import Extension
 
+from stockwright.documents.findings import _labelled, _section_findings
+from stockwright.documents.floats import Floats, _label_of, _stated
 from stockwright.plan.stock import Stock
-from stockwright.presentation.text import numbers, wording
+from stockwright.presentation.text import names, numbers, wording
 from stockwright.presentation.text.content import Content
-from stockwright.presentation.text.markdown import Markdown, attribute, escape, markdown
-from stockwright.presentation.text.tables import Table, cell, pairs, table_markdown, table_of
-from stockwright.results import Results, slug
+from stockwright.presentation.text.markdown import Markdown, escape, markdown
+from stockwright.presentation.text.tables import Table, cell, pairs, table_of
+from stockwright.results import Results
+from stockwright.results.findings import Finding
 
 _FORMATS: tuple[Callable[..., str], ...] = (
     *(numbers.number, numbers.significant, numbers.amount, numbers.ices, numbers.ices_percent),
@@ -34,47 +37,7 @@ class WrittenSection:
     title: str
     parts: Mapping[str, Markdown]
     quotes: Mapping[str, str]
-
-
-@dataclass(frozen=True)
-class Floats:
-    """Numbered figures and tables, and references to them, as one section's template has them."""
-
-    section: str
-
-    def figure(
-        self, name: str, *, alt: str, section: str | None = None, caller: Callable[[], str]
-    ) -> Markdown:
-        """The figure that the stage's figures.py yields under this name."""
-        path = f"figures/{section or self.section}/{slug(name)}.png"
-        label = self._label("fig", name, section)
-        attributes = f'#{label} width=90% fig-alt="{attribute(alt)}"'
-        return Markdown(f"\n\n![{_caption(caller)}]({path}){{{attributes}}}\n\n")
-
-    def table(self, name: str, table: Table, *, caller: Callable[[], str]) -> Markdown:
-        return table_markdown(table, _caption(caller), self._label("tbl", name, None))
-
-    def plain_table(self, table: Table) -> Markdown:
-        """A table without a number or a caption, for a summary."""
-        return table_markdown(table, "", None)
-
-    def see_figure(self, name: str, section: str | None = None) -> Markdown:
-        return Markdown(f"@{self._label('fig', name, section)}")
-
-    def see_table(self, name: str, section: str | None = None) -> Markdown:
-        return Markdown(f"@{self._label('tbl', name, section)}")
-
-    def _label(self, kind: str, name: str, section: str | None) -> str:
-        return f"{kind}-{(section or self.section).replace('_', '-')}-{slug(name)}"
-
-    @property
-    def functions(self) -> dict[str, Any]:
-        names = ("figure", "table", "plain_table", "see_figure", "see_table")
-        return {name: getattr(self, name) for name in names}
-
-
-def _caption(caller: Callable[[], str]) -> str:
-    return re.sub(r"[ \n]+", " ", caller()).strip()
+    floats: Floats = field(default_factory=lambda: Floats(""))
 
 
 class _TagLines(Extension):
@@ -99,7 +62,7 @@ def environment(reports: Path) -> Environment:
         extensions=[_TagLines],
     )
     formats = {function.__name__: function for function in _FORMATS}
-    jinja.filters.update(formats, cell=cell, promoted=promoted)
+    jinja.filters.update(formats, cell=cell, rough_p=numbers._rough_p, promoted=promoted)
     jinja.globals.update(formats, table_of=table_of, pairs=pairs, Table=Table)
     return jinja
 
@@ -118,10 +81,32 @@ def fill_blocks(
 
 
 def write_section(section: str, results: Results, stock: Stock, reports: Path) -> WrittenSection:
+    results, floats = _labelled(results, stock), Floats(section)
     module = import_module(f"stockwright.stages.{section}.section")
     content: Content = module.content(results, stock.offers())
-    parts = fill_blocks(reports, f"sections/{section}.qmd", section, content.values)
-    return WrittenSection(section, content.title, parts, content.quotes)
+    values = {
+        **floats.functions,
+        "say": partial(_say, _section_findings(section, results, stock)),
+        "named": partial(names.label, results),
+        "titled": partial(names.title, results),
+        "of_label": partial(names.of_label, results),
+        **content.values,
+    }
+    parts = fill_blocks(reports, f"sections/{section}.qmd", section, values)
+    return WrittenSection(section, content.title, parts, content.quotes, floats)
+
+
+def _say(findings: Sequence[Finding], *kinds: str, **about: str) -> Markdown:
+    """The findings of these kinds, perhaps of one `step` or `subject`. Each figure and table is
+    cited by the first that has it."""
+    sentences, cited = [], set[str]()
+    for each in findings:
+        if each.kind in kinds and all(getattr(each, key) == about[key] for key in about):
+            labels = [_label_of("fig", each.figure)] if each.figure else []
+            labels += [_label_of("tbl", table) for table in each.tables]
+            sentences.append(_stated(each, [label for label in labels if label not in cited]))
+            cited.update(labels)
+    return Markdown("\n".join(sentences))
 
 
 def promoted(text: Markdown) -> Markdown:

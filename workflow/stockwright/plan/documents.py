@@ -20,6 +20,7 @@ from stockwright.plan.flow import Flow, Wildcards
 from stockwright.plan.publishing import _declarations, _sums, _unpublished
 from stockwright.plan.stock_plan import StockPlan, folder_of
 from stockwright.results.disclosure.masks import _WITHHELD
+from stockwright.results.findings import FINDINGS
 from stockwright.stages import STAGES, stage_of
 
 _PROSE_SUFFIXES = (".md", ".qmd", ".bib", ".png", ".jpg", ".jpeg")
@@ -52,8 +53,8 @@ def _drawn_steps(plan: StockPlan, section: str) -> list[str]:
 
 def _product_names(plan: StockPlan, formats: Sequence[str]) -> list[str]:
     names = [f"{kind}.{suffix}" for kind in plan.stock.documents.kinds for suffix in formats]
-    exports = ["tables.xlsx", *(name for each in plan.stock.stages() for name in each.exports)]
-    return list(dict.fromkeys(names + exports))
+    exports = [name for each in plan.stock.stages() for name in each.exports]
+    return list(dict.fromkeys([*names, "tables.xlsx", *exports, FINDINGS]))
 
 
 def prose_folder(plan: StockPlan) -> Path:
@@ -148,7 +149,7 @@ class DocumentFlow:
     def document_code(self, wildcards: Wildcards) -> str:
         """The digest of the frame, the style, and the modules and templates of these sections."""
         names = sections(self.flow.plan(wildcards.stock))
-        modules = [f"stages.{name}.section" for name in names]
+        modules = [f"stages.{name}.{part}" for name in names for part in ("section", "findings")]
         templates = [f"{wildcards.kind}.qmd", *(f"sections/{name}.qmd" for name in names)]
         if wildcards.kind == "advice":
             modules.append("documents.advice_sheet")
@@ -159,6 +160,11 @@ class DocumentFlow:
             *(file for name in templates for file in self._with_includes(name)),
             *(file for pattern in _SHARED_FILES for file in self.reports.glob(pattern)),
         )
+
+    def _findings_code(self, wildcards: Wildcards) -> str:
+        names = sections(self.flow.plan(wildcards.stock))
+        modules = (module_file(f"stockwright.stages.{name}.findings") for name in names)
+        return code_digest(self.flow.scripts / "write_findings.py", *filter(None, modules))
 
     def renderer(self, wildcards: Wildcards) -> str:
         return renderer()
@@ -250,4 +256,5 @@ class DocumentFlow:
         for folder, step in steps.items():
             ungated = () if gate else _sums(plan, folder)
             step["unpublished"] = [*_unpublished(plan, folder, step["files"]), *ungated]
-        return {"stock": stock, "steps": steps, **({"gate": gate[0]} if gate else {})}
+        gated = {"gate": gate[0]} if gate else {}
+        return {"stock": stock, "steps": steps, "labels": plan.stock._labels(), **gated}

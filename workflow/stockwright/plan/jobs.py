@@ -6,7 +6,6 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
@@ -162,7 +161,7 @@ class Job:
             "needs": self._needed(),
             "outputs": {path.name: input_checksum(path) for path in written},
             "versions": {name: metadata.version(name) for name in ("stockwright", *loaded)},
-            "notes": [asdict(note) for note in self._notes],
+            "notes": [note._stored() for note in self._notes],
         }
         write_json(record, self.output("record"))
 

@@ -11,6 +11,7 @@ from stockwright.config.documents import KIND_NAMES
 from stockwright.plan.documents import DocumentFlow, figure_module, sections
 from stockwright.plan.flow import Wildcards, _untracked
 from stockwright.results.disclosure.masks import _WITHHELD
+from stockwright.results.findings import FINDINGS
 from stockwright.stages import STAGES, all_stages
 
 _FORMATS = ("html", "pdf", "docx")
@@ -64,6 +65,7 @@ class _Products:
             for name in (f"{kind}.{suffix}" for suffix in _FORMATS):
                 yield product("render_document", name, kind=kind, planned=name in asked)
         yield product("write_workbook", "tables.xlsx")
+        yield product("write_findings", FINDINGS)
         for name in {name for stage in all_stages() for name in stage.exports}:
             rule = f"write_{name.partition('.')[0]}"
             yield product(rule, name, possible=name in asked, planned=name in asked)
@@ -99,7 +101,8 @@ class _Products:
             return {"tables": documents._gate(job), "code": documents._gate_code(job)}
         if rule == "draw_figures":
             steps = self._steps(job.stock, documents._drawn_from(job))
-            return {"steps": steps, "code": documents.figure_code(job)}
+            labels = flow.plan(job.stock).stock._labels()
+            return {"steps": steps, "labels": labels, "code": documents.figure_code(job)}
         if rule == "render_document":
             return {"renderer": documents.renderer(job), "code": flow.code(rule)(job)}
         steps = self._steps(job.stock, flow.plan(job.stock).folders())
@@ -112,4 +115,5 @@ class _Products:
                 "code": documents.document_code(job),
             }
         settings = documents.heading(job) if rule == "write_workbook" else documents.stock(job)
-        return {"steps": steps, "settings": settings, "code": flow.code(rule)(job)}
+        code = documents._findings_code if rule == "write_findings" else flow.code(rule)
+        return {"steps": steps, "settings": settings, "code": code(job)}

@@ -6,7 +6,7 @@ from pydantic import Field, create_model
 
 from stockwright.config.base import Name, Section
 from stockwright.config.documents import Documents
-from stockwright.config.offers import Offers
+from stockwright.config.offers import Offers, Series
 from stockwright.config.stage import Stage
 from stockwright.stages import all_stages
 
@@ -51,3 +51,19 @@ class Stock(_Stages):
         return Offers(
             offer for stage in self.stages() for offer in stage.offers(getattr(self, stage.key))
         )
+
+    def _labels(self) -> dict[str, str]:
+        """By name, and by `<section>/<name>` where entries of two sections share a name."""
+        own = {
+            (stage.key, name): label
+            for stage in self.stages()
+            if stage.named
+            for name, entry in getattr(self, stage.key).items()
+            if (label := getattr(entry, "label", None))
+        }
+        series = {offer.folder for offer in self.offers().every(Series)}
+        # Other stages name a series by its name alone, so its label comes before a logbook's.
+        first = sorted(own, key=lambda entry: "/".join(entry) in series)
+        by_name = {name: own[section, name] for section, name in first}
+        by_entry = {"/".join(entry): label for entry, label in own.items()}
+        return by_name | self.documents.labels | by_entry

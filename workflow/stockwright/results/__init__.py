@@ -48,6 +48,8 @@ class Results:
     steps: Mapping[str, StepResults]
     masks: Mapping[str, _Mask] = field(default_factory=dict)
     """What the gate withholds, by file. `table` gives none of it."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """What readers see for a name, or for one section's entry: `otter`, `logbooks/otter`."""
 
     @classmethod
     def planned(cls, plan: Mapping[str, Any]) -> "Results":
@@ -62,7 +64,8 @@ class Results:
             )
             for folder, step in plan["steps"].items()
         }
-        return cls(plan["stock"], steps, _read_masks(Path(plan["gate"])) if "gate" in plan else {})
+        masks = _read_masks(Path(plan["gate"])) if "gate" in plan else {}
+        return cls(plan["stock"], steps, masks, plan.get("labels", {}))
 
     @classmethod
     def in_folder(cls, root: Path) -> "Results":
@@ -137,7 +140,7 @@ class Results:
         return TypeAdapter(kind).validate_python(self.record(folder)["settings"][name])
 
     def notes(self, folder: str) -> list[Note]:
-        return [Note(**note) for note in self.record(folder)["notes"]]
+        return [Note._from_stored(note) for note in self.record(folder)["notes"]]
 
     def is_restricted(self, folder: str) -> bool:
         """Whether a step derives from restricted data. If so, show no vessel's name."""
@@ -146,7 +149,11 @@ class Results:
 
 def slug(name: str) -> str:
     """Any text as a file name or a label. Different texts give different slugs."""
-    plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
+    plain = _plain_slug(name)
     if plain == name:
         return plain
     return f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
+
+
+def _plain_slug(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]

@@ -25,7 +25,12 @@ LAND, SEA = "#E4E0D5", "#FFFFFF"
 WIDTH_IN = 6.5
 """The width of the text on a page. Documents show a figure at nine tenths of it."""
 
-_REFERENCE_LINES = {"target": (GREEN, "-."), "trigger": (ORANGE, "--"), "limit": (VERMILION, ":")}
+_REFERENCE_LINES: dict[str, tuple[str, Any]] = {
+    "target": (GREEN, "-."),
+    "trigger": (ORANGE, "-"),
+    "precautionary": (BLACK, (0, (4, 4))),
+    "limit": (VERMILION, ":"),
+}
 _STYLE: Any = {
     "text.parse_math": False,
     "font.family": "DejaVu Sans",
@@ -147,9 +152,9 @@ def from_zero(axes: Axes) -> None:
 
 
 def reference_line(axes: Axes, value: float, label: str | None = None, kind: str = "") -> None:
-    """A horizontal line, named in the legend. `kind` is target, trigger, limit, or none."""
+    """A horizontal line, named in the legend. `kind` is one of _REFERENCE_LINES, or none."""
     colour, dashes = _REFERENCE_LINES.get(kind, (GREY, "-"))
-    width = 1.3 if kind else 0.8
+    width = 0.8 if kind in ("", "precautionary") else 1.3
     axes.axhline(value, color=colour, linestyle=dashes, linewidth=width, label=label, zorder=1.5)
 
 
@@ -161,7 +166,11 @@ def legend(figure: Figure, columns: int = 4) -> None:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        fitting = max(1, int(figure.get_figwidth() * 14 // (max(map(len, entries)) + 7)))
-        figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=min(columns, fitting)
-        )
+        widths, room = [len(label) + 7 for label in entries], figure.get_figwidth() * 16
+
+        def fits(count: int) -> bool:
+            parts = np.array_split(widths, count)
+            return count == 1 or sum(part.max(initial=0) for part in parts) <= room
+
+        fitting = max(filter(fits, range(1, columns + 1)))
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=fitting)

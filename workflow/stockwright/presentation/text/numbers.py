@@ -61,6 +61,12 @@ def ices_percent(fraction: Any) -> str:
     return MISSING if is_missing(fraction) else f"{ices(100 * fraction, sign=True)}%"
 
 
+def _change(fraction: Any) -> str:
+    """Likewise, but to one decimal below 1%, where further digits are a simulation's noise."""
+    small = not is_missing(fraction) and 0 < abs(fraction) < 0.01
+    return percent(fraction, 1, sign=True) if small else ices_percent(fraction)
+
+
 def percent(fraction: Any, decimals: int = 0, *, sign: bool = False) -> str:
     """A fraction in percent. Some is never printed as none, nor nearly all as all."""
     if is_missing(fraction):
@@ -75,6 +81,13 @@ def percent(fraction: Any, decimals: int = 0, *, sign: bool = False) -> str:
 
 def p_value(value: Any) -> str:
     return "<0.0001" if not is_missing(value) and value < 0.0001 else number(value, 4)
+
+
+def _rough_p(value: Any) -> str:
+    """As many digits as a reader can use: 0.88, 0.034, <0.001."""
+    if is_missing(value) or value >= 0.0995:
+        return number(value, 2)
+    return "<0.001" if value < 0.001 else number(value, 3)
 
 
 def year(value: Any) -> str:

@@ -1,17 +1,19 @@
 """Reference points and the stock's status, as the research document and the advice sheet show."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
+from stockwright.presentation.findings.status import ReferencePoint, status_finding
 from stockwright.presentation.text.markdown import Markdown, escape, markdown
 from stockwright.presentation.text.numbers import MISSING, amount, ices, is_missing, significant
 from stockwright.presentation.text.tables import Table
-from stockwright.presentation.text.wording import position
 from stockwright.results import Results
+from stockwright.results.findings import Finding
 from stockwright.results.labels import POINT_LABELS
+from stockwright.results.stock_status import POINTS
 
 _SYMBOL = re.compile(r"\b([BF])(msy|lim|pa|p05|loss|trigger)\b|\b(F|SSB)\((\d{4})\)")
 
@@ -56,13 +58,25 @@ def point_value(point: Any, f_style: Callable[[Any], str] | None = None) -> str:
 
 def conventions_sentence(results: Results) -> Markdown:
     """Results that name no conventions are from when the annex's were the only ones."""
+    if not (read_points(results)["source"] == "eqsim").reindex(POINT_LABELS).any():
+        return Markdown()
     if results.json("reference_points/fit.json").get("conventions") == "ices_2022":
-        text = (
-            "ICES's present guidelines (2022): estimated F points are rounded before they are used"
-        )
+        text = "ICES's guidelines of 2022, under which F points are rounded before they are used"
     else:
-        text = "the ICES stock annex for North Sea saithe (2016): F points are used unrounded"
-    return with_subscripts(f"Points that are not given follow {text}.")
+        text = "ICES's practice of 2016, under which F points are used unrounded"
+    return with_subscripts(f"The estimated points follow {text}.")
+
+
+def _f_style(results: Results) -> Callable[[Any], str]:
+    """An F that is a reference point is printed as that point is, and others in ICES rounding."""
+    points = read_points(results) if results.has("reference_points") else pd.DataFrame()
+    known = [point for name, point in points.iterrows() if name in POINT_LABELS]
+
+    def style(f: Any) -> str:
+        same = (p for p in known if p.unit == "per year" and abs(p.value - f) <= 1e-7 * p.value)
+        return next(map(point_number, same), ices(f))
+
+    return style
 
 
 def points_table(points: pd.DataFrame, *, for_sheet: bool = False) -> Table:
@@ -88,52 +102,70 @@ def read_status(results: Results) -> pd.DataFrame:
     return status if ahead.empty else pd.concat([status, ahead], ignore_index=True)
 
 
-def status_table(status: pd.DataFrame) -> Table:
-    """F and SSB against each point, from the third last year with an F."""
+def status_table(status: pd.DataFrame, points: pd.DataFrame | None = None) -> Table:
+    """F and SSB and their side of each point, from the third last year with an F."""
     recent = status[status["year"] >= status.groupby("quantity")["year"].max().min() - 2]
     years = sorted(recent["year"].unique())
-    rows = []
-    for point in ("fmsy", "fpa", "flim", "msy_btrigger", "bpa", "blim"):
-        own = recent[recent["point"] == point]
-        sides = {row.year: _side(row) for row in own.itertuples()}
-        if sides:
-            quantity = "F" if point.startswith("f") else "SSB"
-            label = with_subscripts(f"{quantity} against {POINT_LABELS[point]}")
-            rows.append([label, *(sides.get(year, MISSING) for year in years)])
+    rows: list[list[str]] = []
+
+    def add(heading: str, cells: Mapping[Any, str]) -> None:
+        rows.append([heading, *(cells.get(year, MISSING) for year in years)])
+
+    for quantity, subject, style in (("fbar", "F", ices), ("ssb", "SSB", amount)):
+        own = recent[recent["quantity"] == quantity]
+        if own.empty:
+            continue
+        unit = f" ({points.unit['blim']})" if points is not None and quantity == "ssb" else ""
+        add(
+            markdown("**{}**", subject + unit),
+            {r.year: style(r.estimate) for r in own.itertuples()},
+        )
+        for name in (name for name in POINTS[quantity] if name in set(own["point"])):
+            value = "" if points is None else f" ({point_value(points.loc[name])})"
+            sides = {row.year: _side(row) for row in own[own["point"] == name].itertuples()}
+            add(with_subscripts(f"against {POINT_LABELS[name]}{value}"), sides)
     return Table(["Indicator", *map(str, years)], rows)
 
 
 def status_sentences(status: pd.DataFrame, points: pd.DataFrame) -> Markdown:
-    """The latest F against Fmsy and Flim, and the latest SSB against MSY Btrigger and Blim."""
-    sentences = []
-    for subject, names in (("F", ("fmsy", "flim")), ("SSB", ("msy_btrigger", "blim"))):
+    """The latest SSB against MSY Btrigger and Blim, and the latest F against Fmsy and Flim."""
+    found = _status_findings("reference_points", status, points, ())
+    return with_subscripts(" ".join(finding.text for finding in found))
+
+
+def _status_findings(
+    step: str, status: pd.DataFrame, points: pd.DataFrame, tables: tuple[str, ...]
+) -> Iterator[Finding]:
+    for quantity, subject, names in (
+        ("ssb", "SSB", ("msy_btrigger", "blim")),
+        ("fbar", "F", ("fmsy" if "fmsy" in set(status["point"]) else "fpa", "flim")),
+    ):
         rows = status[status["point"].isin(names)]
         rows = rows[rows["year"] == rows["year"].max()]
         if rows.empty:
             continue
-        first = rows.iloc[0]
-        unit = points.unit["blim"]
-        estimate = ices(first.estimate) if subject == "F" else f"{amount(first.estimate)} {unit}"
-        against = " and ".join(
-            f"{_position(row)} {POINT_LABELS[str(row.point)]} "
-            f"({point_value(points.loc[row.point])})"
-            for row in rows.itertuples()
+        row = rows.iloc[0]
+        # An estimate is given with the course of its series, and a forecast only here.
+        verb = "was"
+        if row.how == "forecast":
+            verb = f"is forecast at {amount(row.estimate)} {points.unit['blim']},"
+        against = [
+            ReferencePoint(
+                POINT_LABELS[name], value, point_value(points.loc[name]), name.endswith("lim")
+            )
+            for name, value in zip(rows["point"], rows["reference"], strict=True)
+        ]
+        yield status_finding(
+            step,
+            quantity,
+            f"{subject} in {row.year} {verb}",
+            (row.estimate, row.lower, row.upper),
+            against,
+            is_biomass=quantity == "ssb",
+            tables=tables,
         )
-        sentences.append(f"{subject} in {first.year} is {first.how} at {estimate}, {against}.")
-    return with_subscripts(" ".join(sentences))
-
-
-def _side_of(ratio: float) -> str:
-    return "above" if ratio > 1 else "below" if ratio < 1 else "at"
 
 
 def _side(row: Any) -> Markdown:
-    side = _side_of(row.ratio)
-    return markdown("{}" if row.favourable else "**{}**", side + ("" if row.certain else " †"))
-
-
-def _position(row: Any) -> str:
-    """A deterministic forecast has no interval. Its point estimate is then all that is known."""
-    if is_missing(row.lower):
-        return _side_of(row.ratio)
-    return position(row.lower, row.upper, row.reference)
+    side = "above" if row.ratio > 1 else "below" if row.ratio < 1 else "at"
+    return markdown("✓ {}" if row.favourable else "**✗ {}**", side + ("" if row.certain else " †"))

@@ -1,6 +1,6 @@
 """Tables for documents: choosing and rounding columns, and laying them out to fit a page."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
@@ -31,6 +31,8 @@ class Table:
     """`l` or `r` for each column. The default is left."""
     keys: int = 1
     """The leading columns that are repeated when a table is too wide for one page."""
+    stressed: Collection[int] = ()
+    """The rows that are set in bold, counted from 0."""
 
 
 def table_of(
@@ -80,7 +82,8 @@ def table_markdown(table: Table, caption: str, label: str | None) -> Markdown:
     least = [_least_width(column, side) for column, side in zip(columns, align, strict=True)]
     blocks: list[str] = []
     for part in _parts(least, table.keys):
-        text = _pipe_table(*([each[i] for i in part] for each in (columns, align, least)))
+        own = [[each[i] for i in part] for each in (columns, align, least)]
+        text = _pipe_table(own[0], own[1], own[2], table.stressed)
         if label and not blocks:
             text += f"\n\n: {sheltered(caption)} {{#{label}}}"
         elif label:
@@ -117,7 +120,9 @@ def _parts(least: Sequence[int], keys: int) -> list[list[int]]:
     return [repeated + part for part in filled(limit)]
 
 
-def _pipe_table(columns: Sequence[Any], align: Sequence[Any], least: Sequence[Any]) -> str:
+def _pipe_table(
+    columns: Sequence[Any], align: Sequence[Any], least: Sequence[Any], stressed: Collection[int]
+) -> str:
     """The dashes under the heading set the columns' shares of the page."""
     full = [max(map(len, column)) + _PADDING for column in columns]
     wanted = [max(0, min(most, 80) - width) for most, width in zip(full, least, strict=True)]
@@ -130,5 +135,7 @@ def _pipe_table(columns: Sequence[Any], align: Sequence[Any], least: Sequence[An
         for width, side in zip(widths, align, strict=True)
     ]
     heading, *body = ([escape(text) for text in row] for row in zip(*columns, strict=True))
+    for at in stressed:
+        body[at] = [Markdown(f"**{text.strip()}**" if text.strip() else "") for text in body[at]]
     lines: list[Sequence[str]] = [heading, rule, *body]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -12,6 +12,8 @@ from stockwright.results.index_table import Z_95
 
 UNCLEAR = "not clearly different from"
 NO_CLEAR_CHANGE = "not clearly higher or lower than"
+_SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_NO_TREND = "showed no clear trend"
 
 
 def position(lower: float, upper: float, reference: float) -> str:
@@ -46,7 +48,7 @@ def trend(year: ArrayLike, index: ArrayLike, se_log: ArrayLike) -> str:
     usable = np.isfinite(x + y + se) & (y > 0)
     x, y, weight = x[usable], np.log(y[usable]), np.maximum(se[usable], 1e-6) ** -2.0
     if np.unique(x).size < 2:
-        return "showed no clear trend"
+        return _NO_TREND
     x, y = x - np.average(x, weights=weight), y - np.average(y, weights=weight)
     spread = np.sum(weight * x**2)
     slope, margin = np.sum(weight * x * y) / spread, Z_95
@@ -54,7 +56,7 @@ def trend(year: ArrayLike, index: ArrayLike, se_log: ArrayLike) -> str:
         scatter = np.sqrt(np.sum(weight * (y - slope * x) ** 2) / freedom)
         margin = max(margin, stdtrit(freedom, 0.975) * scatter)
     if abs(slope) * np.sqrt(spread) <= margin or slope * (y[x.argmax()] - y[x.argmin()]) <= 0:
-        return "showed no clear trend"
+        return _NO_TREND
     return "increased" if slope > 0 else "decreased"
 
 
@@ -64,11 +66,16 @@ def listed(items: Iterable[object], word: str = "and") -> str:
     return f"{', '.join(first)} {word} {last}" if first else last
 
 
-def counted(count: int, singular: str, plural: str | None = None) -> str:
-    """`1 haul`, `1,204 hauls`."""
-    return f"{number(count)} {singular if count == 1 else plural or f'{singular}s'}"
+def counted(count: int, singular: str, plural: str | None = None, in_words: bool = False) -> str:
+    """`1 haul`, `1,204 hauls`; and `in_words`, up to `nine hauls`."""
+    figure = _SMALL_NUMBERS[int(count)] if in_words and count < 10 else number(count)
+    return f"{figure} {singular if count == 1 else plural or f'{singular}s'}"
 
 
 def years(values: Iterable[int]) -> str:
     """`1987–1995, 1997 and 1999–2003`."""
     return listed(year_runs(values, "–"))
+
+
+def _sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."

@@ -1,6 +1,6 @@
 """Figures of the assessment: the stock summary, selectivity, fits, residuals and refits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import matplotlib as mpl
@@ -11,14 +11,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from stockwright.presentation.plots import style
+from stockwright.presentation.text.names import label, title
 from stockwright.results import Results
 from stockwright.results.labels import POINT_LABELS
+from stockwright.results.retrospective import mohn_rho
 from stockwright.results.stock_estimates import stock_points
 
 _DIAGNOSTICS = "assessment/diagnostics"
 _POINTS = {
-    "ssb": {"msy_btrigger": "trigger", "blim": "limit"},
-    "fbar": {"fmsy": "target", "flim": "limit"},
+    "ssb": {"msy_btrigger": "trigger", "bpa": "precautionary", "blim": "limit"},
+    "fbar": {"fmsy": "target", "fpa": "precautionary", "flim": "limit"},
 }
 _MAIN = ("ssb", "fbar", "recruitment")
 _FLEETS_PER_FIGURE = 4
@@ -33,16 +35,20 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
     observations = results.table("assessment/observations.csv")
     for number, fleet in enumerate(fit["fleets"], start=1):
         yield f"fit-{number}", fleet_fit(observations[observations["fleet"] == fleet["name"]], fit)
-    residuals, names = results.table(f"{_DIAGNOSTICS}/residuals.csv"), _fleet_names(fit)
+    residuals = results.table(f"{_DIAGNOSTICS}/residuals.csv")
+    titles = {name: title(results, name) for name in _fleet_names(fit)}
+    names = list(titles)
     for part, first in enumerate(range(0, len(names), _FLEETS_PER_FIGURE), start=1):
-        yield f"residuals-{part}", bubbles(residuals, names[first : first + _FLEETS_PER_FIGURE])
+        shown = names[first : first + _FLEETS_PER_FIGURE]
+        yield f"residuals-{part}", bubbles(residuals, shown, titles)
 
     if len(runs := results.table(f"{_DIAGNOSTICS}/retro_runs.csv")):
-        rho = results.table(f"{_DIAGNOSTICS}/mohn_rho.csv")
+        rho = mohn_rho(results).reset_index(names="quantity")
         yield "retro", retro(summary, results.table(f"{_DIAGNOSTICS}/retro.csv"), runs, rho, fit)
     if len(runs := results.table(f"{_DIAGNOSTICS}/leave_out_runs.csv")):
         refits = results.table(f"{_DIAGNOSTICS}/leave_out.csv")
-        yield "leave-out", _refits(summary, refits, runs, "Without {}", fit)[0]
+        labels = {name: f"Without {label(results, name, quoted=False)}" for name in runs["fleet"]}
+        yield "leave-out", _refits(summary, refits, runs, labels, fit)[0]
     if results.has("assessment/self_test"):
         yield (
             "self-test",
@@ -56,13 +62,13 @@ def _fleet_names(fit: dict[str, Any]) -> list[str]:
 
 def _label(axes: Axes, quantity: str, fit: dict[str, Any]) -> None:
     first, last = fit["fbar_ages"]
-    title, unit = {
+    heading, unit = {
         "catch": ("Catch", fit["units"]["biomass"]),
         "recruitment": (f"Recruitment at age {fit['min_age']}", fit["units"]["numbers"]),
         "fbar": (f"Mean F, ages {first}–{last}", "per year"),
         "ssb": ("Spawning-stock biomass", fit["units"]["biomass"]),
     }[quantity]
-    axes.set(title=title, ylabel="tonnes" if unit == "t" else unit)
+    axes.set(title=heading, ylabel="tonnes" if unit == "t" else unit)
     style.from_zero(axes)
 
 
@@ -74,26 +80,36 @@ def _estimate(axes: Axes, summary: pd.DataFrame, quantity: str, **line: Any) -> 
 
 
 def stock_summary(summary: pd.DataFrame, fit: dict[str, Any], points: dict[str, float]) -> Figure:
-    figure, panels = style.panels(4, sharex=True)
+    figure, panels = style.panels(4, height=1.85, sharex=True)
+    summary = summary[(summary["quantity"] != "fbar") | (summary["year"] <= fit["last_catch_year"])]
+    names: dict[str, list[str]] = {}
+    for name, kind in (pair for kinds in _POINTS.values() for pair in kinds.items()):
+        names.setdefault(kind, []).extend([POINT_LABELS[name]] * (name in points))
+    _reported_catch(panels[0], summary)
     for axes, quantity in zip(panels, ("catch", "recruitment", "fbar", "ssb"), strict=True):
         _estimate(axes, summary, quantity, label="Estimate and 95% interval")
-        if quantity == "catch":
-            seen = summary[summary["quantity"] == "observed_catch"]
-            axes.plot(
-                seen["year"], seen["estimate"], ".", color=style.BLACK, label="Reported catch"
-            )
         for name, kind in _POINTS.get(quantity, {}).items():
             if name in points:
-                label = POINT_LABELS[name]
-                shared = (
-                    "Flim and Blim"
-                    if kind == "limit" and {"flim", "blim"} <= set(points)
-                    else label
-                )
-                style.reference_line(axes, points[name], shared, kind)
+                style.reference_line(axes, points[name], " and ".join(names[kind][::-1]), kind)
         _label(axes, quantity, fit)
-    style.legend(figure, columns=3)
+    style.legend(figure, columns=4)
     return figure
+
+
+def _reported_catch(axes: Axes, summary: pd.DataFrame) -> None:
+    """Bars of the catch, of which the part that was not landed is darker."""
+    seen = summary.pivot(index="year", columns="quantity", values="estimate")
+    seen = seen.dropna(subset="observed_catch")
+    catch = seen["observed_catch"]
+    discards = seen.get("observed_discards", 0 * catch).fillna(0).clip(0, catch)
+    split = bool((discards > 1e-6 * catch).any())
+    bars: dict[str, Any] = {"width": 0.8, "linewidth": 0, "zorder": 1}
+    name = "Landings" if split else "Reported catch"
+    axes.bar(seen.index, catch - discards, color="#C4C4C4", label=name, **bars)
+    if split:
+        axes.bar(
+            seen.index, discards, bottom=catch - discards, color="#555555", label="Discards", **bars
+        )
 
 
 def selectivity(at_age: pd.DataFrame, fit: dict[str, Any]) -> Figure:
@@ -108,8 +124,8 @@ def selectivity(at_age: pd.DataFrame, fit: dict[str, Any]) -> Figure:
     style.whole_years(surface)
     relative = f.div(f.loc[:, first:last].mean(axis=1), axis=0)
     for number, years in enumerate(np.array_split(f.index.to_numpy(), 4)):
-        label = f"{years[0]}–{years[-1]}"
-        curves.plot(relative.loc[years].mean(), label=label, **style.series_style(number))
+        period = f"{years[0]}–{years[-1]}"
+        curves.plot(relative.loc[years].mean(), label=period, **style.series_style(number))
     curves.set(title="Selectivity", xlabel="Age", ylabel="F / mean F")
     style.whole_years(curves)
     style.from_zero(curves)
@@ -145,7 +161,9 @@ def fleet_fit(rows: pd.DataFrame, fit: dict[str, Any]) -> Figure:
     return figure
 
 
-def bubbles(residuals: pd.DataFrame, fleets: list[str]) -> Figure:
+def bubbles(
+    residuals: pd.DataFrame, fleets: list[str], titles: Mapping[str, str] | None = None
+) -> Figure:
     """Residuals by year and age, with area in proportion to size."""
     tables = [residuals[residuals["fleet"] == name].fillna({"age": 0}) for name in fleets]
     heights = [np.ptp(table["age"]) + 1.6 for table in tables]
@@ -153,14 +171,15 @@ def bubbles(residuals: pd.DataFrame, fleets: list[str]) -> Figure:
     panels = figure.subplots(len(fleets), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     signs = {"Observed above predicted": (1, style.BLUE), "Below": (-1, "none")}
     for axes, name, table in zip(panels, fleets, tables, strict=True):
-        for label, (sign, fill) in signs.items():
+        for side, (sign, fill) in signs.items():
             own = table[sign * table["residual"] > 0]
             look = {"facecolors": fill, "edgecolors": style.BLUE if sign > 0 else style.VERMILION}
             axes.scatter(
                 own["year"], own["age"], 24 * own["residual"].abs(), lw=0.7, alpha=0.8, **look
             )
-            axes.scatter([], [], 48, lw=0.7, label=f"{label} by 2 sd", **look)
-        axes.set(title=name, ylim=(table["age"].min() - 0.8, table["age"].max() + 0.8))
+            axes.scatter([], [], 48, lw=0.7, label=f"{side} by 2 sd", **look)
+        axes.set_title((titles or {}).get(name, name))
+        axes.set_ylim(table["age"].min() - 0.8, table["age"].max() + 0.8)
         axes.grid(visible=False)
         if residuals.loc[residuals["fleet"] == name, "age"].notna().any():
             axes.set_ylabel("Age")
@@ -173,10 +192,14 @@ def bubbles(residuals: pd.DataFrame, fleets: list[str]) -> Figure:
 
 
 def _refits(
-    summary: pd.DataFrame, refits: pd.DataFrame, runs: pd.DataFrame, label: str, fit: dict[str, Any]
+    summary: pd.DataFrame,
+    refits: pd.DataFrame,
+    runs: pd.DataFrame,
+    labels: Mapping[Any, str],
+    fit: dict[str, Any],
 ) -> tuple[Figure, list[Axes]]:
     """The full fit with a line for each run. A failed run is named in the legend."""
-    figure, panels = style.panels(3, columns=1, height=1.3, sharex=True)
+    figure, panels = style.panels(3, columns=1, height=1.15, sharex=True)
     column = runs.columns[0]
     for axes, quantity in zip(panels, _MAIN, strict=True):
         _estimate(axes, summary, quantity, color=style.BLACK, label="All data")
@@ -190,9 +213,9 @@ def _refits(
                 shade = mpl.colormaps[style.SEQUENTIAL](0.2 + 0.65 * number / len(runs))
                 look |= {"color": shade, "linestyle": "-"}
             if converged:
-                axes.plot(rows["year"], rows["estimate"], lw=1.1, label=label.format(name), **look)
+                axes.plot(rows["year"], rows["estimate"], lw=1.1, label=labels[name], **look)
             else:
-                axes.plot([], [], "x", color=style.VERMILION, label=f"{label.format(name)}: failed")
+                axes.plot([], [], "x", color=style.VERMILION, label=f"{labels[name]}: failed")
         _label(axes, quantity, fit)
     style.legend(figure, columns=6)
     return figure, panels
@@ -207,7 +230,7 @@ def retro(
 ) -> Figure:
     first = fit["last_year"] - len(runs) - _RETRO_YEARS
     summary, peels = (table[table["year"] > first] for table in (summary, peels))
-    figure, panels = _refits(summary, peels, runs, "Peel {}", fit)
+    figure, panels = _refits(summary, peels, runs, {n: f"Peel {n}" for n in runs["peel"]}, fit)
     for axes, quantity in zip(panels, _MAIN, strict=True):
         for value in rho.loc[rho["quantity"] == quantity, "rho"]:
             text = f"Mohn's ρ = {value:z.3f}".replace("-", "−")

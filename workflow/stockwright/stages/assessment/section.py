@@ -1,28 +1,35 @@
 """The document's section on the assessment."""
 
 import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.names import label, title
 from stockwright.presentation.text.numbers import (
     MISSING,
+    _rough_p,
     amount,
     ices,
     interval,
     number,
-    p_value,
     percent,
 )
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.presentation.text.wording import listed, years
 from stockwright.results import Results
 from stockwright.results.labels import QUANTITY_LABELS
+from stockwright.results.retrospective import _peel_errors, mohn_rho
+from stockwright.stages.assessment.findings import _leave_out_changes, _reported
 from stockwright.stages.assessment.settings import Sources
 
 _DIAGNOSTICS = "assessment/diagnostics"
+_signed = partial(percent, decimals=1, sign=True)
 _MEASURES = {
     "ssb": "spawning-stock biomass",
     "catch": "catch in weight",
@@ -59,28 +66,27 @@ def content(results: Results, offers: Offers) -> Content:
     last = {
         quantity: indexed.loc[quantity, year].to_dict() for quantity, year in last_years.items()
     }
-    rho = results.table(f"{_DIAGNOSTICS}/mohn_rho.csv")
+    rho = mohn_rho(results)["rho"]
     peels = results.table(f"{_DIAGNOSTICS}/retro_runs.csv")
     left_out = results.table(f"{_DIAGNOSTICS}/leave_out_runs.csv")
     tests = results.table(f"{_DIAGNOSTICS}/residual_tests.csv")
     sources: Sources = results.setting("assessment", "sources", Sources)
+    departing = tests.loc[(tests.filter(regex="^p_") < 0.01).any(axis=1), "fleet"]
+    titles = {fleet["name"]: title(results, fleet["name"]) for fleet in fleets}
     values = {
-        "tuning": [f"“{name}”" for name in sources.tuning],
+        "fleet_labels": [_fleet_label(results, fleet["name"]) for fleet in fleets],
+        "tuning": [label(results, name) for name in sources.tuning],
         "discards_before": sources.discards and sources.discards.before,
-        "fish": {"thousands": "thousand", "millions": "million"}.get(
-            fit["units"]["numbers"], "fish"
-        ),
-        "departing": tests.loc[(tests.filter(regex="^p_") < 0.01).any(axis=1), "fleet"].tolist(),
+        "departing": [_fleet_label(results, name) for name in departing],
         "fit": fit,
-        "last": last,
         "ages": _ages(fit),
         "fbar_ages": "{}–{}".format(*fit["fbar_ages"]),
         "scaled_years": years(fit["scaled_years"]) if fit["scaled_years"] else "",
-        "fishing": [_fishing(fleet, fit) for fleet in fleets if fleet["kind"] == "catch"],
+        "fishing": [_fishing(results, fleet, fit) for fleet in fleets if fleet["kind"] == "catch"],
         "measures": {fleet["measures"] for fleet in fleets},
         "has": {key: any(f[key] for f in fleets) for key in ("power", "variance_link", "weighted")},
-        "fleets": _fleet_table(fleets),
-        "configuration": _configuration_table(fit["age_groups"]),
+        "fleets": _fleet_table(fleets, titles),
+        "configuration": _configuration_table(fit["age_groups"], titles),
         "biology": _biology_table(at_age, fit),
         "summary_table": _summary_table(summary, fit),
         "n_table": _by_age(at_age, "n", amount, fit),
@@ -92,16 +98,15 @@ def content(results: Results, offers: Offers) -> Content:
         ),
         "failed_checks": sum(not check["passed"] for check in fit["checks"]),
         "residual_figures": math.ceil(len(fleets) / 4),
-        "residual_tests": _residual_table(tests),
-        "rho": dict(zip(rho["quantity"], rho["rho"], strict=True)),
+        "residual_tests": _residual_table(tests.assign(fleet=tests["fleet"].map(titles))),
+        "has_rho": not rho.empty,
+        "selectivity": _selectivity(at_age, fit),
         "peels": len(peels),
         "failed_peels": peels.loc[~peels["converged"].astype(bool), "peel"].tolist(),
-        "peel_table": _run_table(
-            peels, results.table(f"{_DIAGNOSTICS}/retro.csv"), indexed, "Peel"
-        ),
+        "peel_table": _peel_table(results, peels, rho),
         "left_out": len(left_out),
         "left_out_table": _run_table(
-            left_out, results.table(f"{_DIAGNOSTICS}/leave_out.csv"), indexed, "Index left out"
+            left_out, _leave_out_changes(results, fit), "Index left out", _signed, titles
         ),
         "self_test": _self_test(results) if results.has("assessment/self_test") else None,
     }
@@ -110,7 +115,7 @@ def content(results: Results, offers: Offers) -> Content:
         show = ices if quantity == "fbar" else amount
         quotes[quantity] = show(row["estimate"])
         quotes[f"{quantity}_interval"] = interval(row["lower"], row["upper"], show)
-    quotes |= {f"rho_{row.quantity}": number(row.rho, 3) for row in rho.itertuples()}
+    quotes |= {f"rho_{quantity}": number(value, 3) for quantity, value in rho.items()}
     return Content(title="Stock assessment", values=values, quotes=quotes)
 
 
@@ -121,23 +126,33 @@ def _ages(owner: dict[str, Any]) -> str:
     return (f"{first}–{last}" if first < last else str(last)) + "+" * owner["plus_group"]
 
 
-def _fishing(fleet: dict[str, Any], fit: dict[str, Any]) -> dict[str, str]:
+def _fleet_label(results: Results, name: str) -> str:
+    return "the catch" if name == "catch" and name not in results.labels else label(results, name)
+
+
+def _selectivity(at_age: pd.DataFrame, fit: dict[str, Any]) -> int:
+    """The youngest age with the highest F in the last year of catches."""
+    f = at_age[at_age["year"] == fit["last_catch_year"]].set_index("age")["f"]
+    return int(f.round(6).idxmax())
+
+
+def _fishing(results: Results, fleet: dict[str, Any], fit: dict[str, Any]) -> dict[str, str]:
     groups: dict[int, list[int]] = {}
     for age, state in enumerate(fleet["f_states"], start=fit["min_age"]):
         groups.setdefault(state, []).append(age)
     shared = [years(ages) for state, ages in groups.items() if state >= 0 and len(ages) > 1]
     return {
-        "name": fleet["name"],
+        "name": _fleet_label(results, fleet["name"]),
         "steps": _F_STEPS[fleet["f_correlation"]],
         "shared": listed(shared) if shared else "",
     }
 
 
-def _fleet_table(fleets: list[dict[str, Any]]) -> Table:
+def _fleet_table(fleets: list[dict[str, Any]], titles: Mapping[str, str]) -> Table:
     kinds = {"catch": "catch at age", "index": "index at age"}
     rows = [
         [
-            fleet["name"],
+            titles[fleet["name"]],
             kinds.get(fleet["kind"]) or f"index of {_MEASURES[fleet['measures']]}",
             f"{fleet['first_year']}–{fleet['last_year']}",
             _ages(fleet),
@@ -150,10 +165,10 @@ def _fleet_table(fleets: list[dict[str, Any]]) -> Table:
     return Table(["Fleet", "Data", "Years", "Ages", "Errors", "Values", "Missing"], rows, "lllllrr")
 
 
-def _configuration_table(settings: list[dict[str, Any]]) -> Table:
+def _configuration_table(settings: list[dict[str, Any]], titles: Mapping[str, str]) -> Table:
     rows = [
         [
-            setting["fleet"] or "(the stock)",
+            titles.get(setting["fleet"], setting["fleet"]) or "The stock",
             _SHARED[setting["setting"]],
             "; ".join(years(ages) if ages else "no ages" for ages in setting["groups"]),
         ]
@@ -178,7 +193,9 @@ def _biology_table(at_age: pd.DataFrame, fit: dict[str, Any]) -> Table:
 
 
 def _summary_table(summary: pd.DataFrame, fit: dict[str, Any]) -> Table:
-    wide = summary.pivot(index="year", columns="quantity", values=["estimate", "lower", "upper"])
+    wide = _reported(summary, fit).pivot(
+        index="year", columns="quantity", values=["estimate", "lower", "upper"]
+    )
     rows = []
     for year, row in wide.iterrows():
         cells = [str(year)]
@@ -214,23 +231,31 @@ def _residual_table(tests: pd.DataFrame) -> Table:
         "sd": "SD",
         "autocorrelation": "Lag-1 correlation",
     }.items():
-        columns |= {column: (heading, 2), f"p_{column}": ("p", p_value)}
+        columns |= {column: (heading, 2), f"p_{column}": ("p", _rough_p)}
     return table_of(tests, columns)
 
 
-def _run_table(runs: pd.DataFrame, refits: pd.DataFrame, full: pd.DataFrame, heading: str) -> Table:
+def _peel_table(results: Results, peels: pd.DataFrame, rho: pd.Series) -> Table:
+    style = partial(number, decimals=3)
+    table = _run_table(peels, _peel_errors(results), "Peel", style, {})
+    mean = ["Mohn's ρ", "", "", *(style(rho.get(quantity)) for quantity in QUANTITY_LABELS)]
+    return replace(table, rows=[*table.rows, mean], stressed=[len(table.rows)])
+
+
+def _run_table(
+    runs: pd.DataFrame,
+    changes: pd.DataFrame,
+    heading: str,
+    style: Callable[[Any], str],
+    titles: Mapping[str, str],
+) -> Table:
     """Each run's last year, against the full fit in that year."""
     column, rows = runs.columns[0], []
     for name, converged in zip(runs[column], runs["converged"], strict=True):
-        if not converged:
-            rows.append([str(name), "FAILED", *[MISSING] * 4])
-            continue
-        own = refits[refits[column] == name].set_index(["quantity", "year"])["estimate"]
-        year = own.index.get_level_values("year").max()
-        changes = (own[q, year] / full["estimate"][q, year] - 1 for q in QUANTITY_LABELS)
-        rows.append(
-            [str(name), "converged", str(year), *(percent(c, 1, sign=True) for c in changes)]
-        )
+        own = changes[changes[column] == name].set_index("quantity")
+        errors = (style(own["error"].get(quantity)) for quantity in QUANTITY_LABELS)
+        outcome = ["converged", str(own["year"].max())] if converged else ["FAILED", MISSING]
+        rows.append([titles.get(name, str(name)), *outcome, *errors])
     return Table([heading, "Fit", "Last year", *QUANTITY_LABELS.values()], rows, "llrrrr")
 
 
@@ -238,17 +263,15 @@ def _self_test(results: Results) -> dict[str, Any]:
     runs = results.table("assessment/self_test/runs.csv")
     scores = results.table("assessment/self_test/scores.csv")
 
-    def signed(fraction: float) -> str:
-        return percent(fraction, 1, sign=True)
-
     columns: dict[str, Any] = {
         "quantity": "Quantity",
-        "bias": ("Median error", signed),
-        "last_year_bias": ("In the last year", signed),
+        "bias": ("Median error", _signed),
+        "last_year_bias": ("In the last year", _signed),
         "coverage": ("Intervals that cover the truth", percent),
     }
     return {
         "runs": len(runs),
         "converged": int(runs["converged"].sum()),
+        "bias": scores.set_index("quantity")["bias"].get("ssb"),
         "table": table_of(scores.assign(quantity=scores["quantity"].map(QUANTITY_LABELS)), columns),
     }

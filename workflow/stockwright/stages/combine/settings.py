@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from stockwright.config.base import Positive, Section, Year
+from stockwright.config.base import Labelled, Positive, Section, Year
 from stockwright.config.geo import Bathymetry, Box, Polygons
 from stockwright.errors import suggestion
 
@@ -52,7 +52,7 @@ def _kind_of_extra(value: Any) -> str:
     return "given" if isinstance(value, dict) else "named" if isinstance(value, list) else "all"
 
 
-class Combine(Section):
+class Combine(Labelled):
     """Series joined by ln index = ln v(series) + ln Y(year) + e, with variance cv² / weight."""
 
     weights: Annotated[dict[str, Positive], Field(max_length=100)] = {}

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from stockwright.config.base import Name, Positive, Section, Year, as_list
+from stockwright.config.base import Labelled, Name, Positive, Section, Year, as_list
 from stockwright.errors import suggestion
 
 Family = Literal["lognormal", "gamma", "delta_lognormal", "poisson", "negative_binomial", "tweedie"]
@@ -88,7 +88,7 @@ Grouping = Annotated[
 Terms = Annotated[list[str], Field(min_length=1, max_length=30)]
 
 
-class Cpue(Section):
+class Cpue(Labelled):
     """One model of a logbook's catch rates. Its year effects are the index."""
 
     logbook: Name

@@ -35,7 +35,7 @@ def fan(
     points: Mapping[str, float],
     fit: Mapping,
 ) -> Figure:
-    figure, axes = style.panels(4, height=2.3, sharex=True)
+    figure, axes = style.panels(4, height=1.8, sharex=True)
     biomass, numbers = fit["units"]["biomass"], fit["units"]["numbers"]
     labels = {
         "catch": f"Catch ({biomass})",
@@ -50,6 +50,7 @@ def fan(
         line: dict[str, Any] = {"color": style.BLACK, "marker": "", "label": "Assessment"}
         style.band(panel, past["year"], past["estimate"], past["lower"], past["upper"], **line)
         ahead = summary[(summary["scenario"] == shown[0]) & (summary["quantity"] == quantity)]
+        ahead = ahead[ahead["year"] > fit["last_catch_year"]]
         columns = (ahead[name] for name in ("year", "median", "lower", "upper"))
         style.band(panel, *columns, label=f"Forecast: {shown[1]}")
         _reference_lines(panel, quantity, points)

@@ -6,16 +6,16 @@ import pandas as pd
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
-from stockwright.presentation.text.numbers import amount, ices, ices_percent, interval, is_missing
+from stockwright.presentation.text.numbers import _change, amount, ices, interval, is_missing
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
-from stockwright.stages.forecast.scenario_tables import forecast_values, weight
+from stockwright.stages.forecast.scenario_tables import _as_assessed, forecast_values, weight
 
 _QUOTED: dict[str, Any] = {
-    **dict.fromkeys(("catch", "landings", "discards", "ssb", "ssb_next"), weight),
-    **dict.fromkeys(("ssb_change", "tac_change", "advice_change"), ices_percent),
-    "f": ices,
+    **dict.fromkeys(("ssb", "ssb_next"), weight),
+    **dict.fromkeys(("ssb_change", "tac_change", "advice_change"), _change),
 }
+_PRINTED = ("catch", "landings", "discards", "f")
 
 
 def content(results: Results, offers: Offers) -> Content:
@@ -26,6 +26,7 @@ def content(results: Results, offers: Offers) -> Content:
         results.table(f"forecast/{name}.csv", text=["scenario"]).loc[lambda t: t.scenario == shown]
         for name in ("summary", "at_age")
     )
+    ahead = _as_assessed(results, summary[summary["year"] > fit["last_catch_year"]])
     biology = results.table("forecast/biology.csv")
     inputs = at_age.merge(biology, on=["year", "age"])
     settings = values["settings"]
@@ -34,7 +35,8 @@ def content(results: Results, offers: Offers) -> Content:
         "fit": fit,
         "shown": "the MSY approach" if values["advice"] else "status quo F",
         "has_exact": any(target.exact for targets in written for target in targets),
-        "by_year": _by_year(summary, fit["units"]),
+        "ssb": summary.query("quantity == 'ssb' and year >= @year")["median"].tolist(),
+        "by_year": _by_year(ahead, fit["units"], values["printed"][shown]),
         "numbers": _numbers(at_age),
         "inputs": _inputs(inputs[inputs["year"] == year], fit["units"]["weight"]),
     }
@@ -45,10 +47,14 @@ def content(results: Results, offers: Offers) -> Content:
             for name, style in (_QUOTED | {"p_below_blim": values["risk"]}).items()
             if not is_missing(row[name])
         }
+        if row["reached"]:
+            printed = values["printed"][row["scenario"]]
+            quotes |= {f"{row['scenario']}.{name}": printed[name] for name in _PRINTED}
     return Content("Forecast and catch advice", values, quotes)
 
 
-def _by_year(summary: pd.DataFrame, units: dict[str, str]) -> Table:
+def _by_year(summary: pd.DataFrame, units: dict[str, str], printed: dict[str, Any]) -> Table:
+    """`printed` is the scenario's row in the table of scenarios, which the advice year repeats."""
     columns = {
         "recruitment": (f"Recruitment ({units['numbers']})", amount),
         "ssb": (f"SSB ({units['biomass']})", amount),
@@ -59,6 +65,8 @@ def _by_year(summary: pd.DataFrame, units: dict[str, str]) -> Table:
     for year, rest in summary.groupby("year"):
         cells = [(rest.set_index("quantity").loc[name], each[1]) for name, each in columns.items()]
         rows.append([str(year), *(style(row["median"]) for row, style in cells)])
+        if year == printed["year"]:
+            rows[-1][-2:] = printed["f"], printed["catch"]
         if rest["lower"].notna().any():
             rows.append(["", *(interval(row.lower, row.upper, style) for row, style in cells)])
     return Table(["Year", *(heading for heading, _ in columns.values())], rows, "lrrrr")

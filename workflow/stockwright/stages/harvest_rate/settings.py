@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockwright.config.base import Section, Year
+from stockwright.config.base import Labelled, Year
 from stockwright.config.tables import TableSpec
 
 
-class HarvestRate(Section):
+class HarvestRate(Labelled):
     """Catch over an index of biomass, which is also called standardised effort."""
 
     series: str | None = None

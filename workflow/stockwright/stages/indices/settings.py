@@ -4,10 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from stockwright.config.base import Labelled
 from stockwright.config.tables import TableSpec
 
 
-class SuppliedIndex(TableSpec):
+class SuppliedIndex(Labelled, TableSpec):
     """A table with the columns year, index, and one of se_log, cv and se_index.
 
     A `series` column with several values gives the series `<name>.<value>`.

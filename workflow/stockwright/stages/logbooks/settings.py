@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockwright.config.base import Fraction, Positive, Year
+from stockwright.config.base import Fraction, Labelled, Positive, Year
 from stockwright.config.corrections import Correction, Labels
 from stockwright.config.geo import Polygons
 from stockwright.config.tables import TableSpec
@@ -12,7 +12,7 @@ from stockwright.config.tables import TableSpec
 Month = Annotated[int, Field(ge=1, le=12)]
 
 
-class Logbook(TableSpec):
+class Logbook(Labelled, TableSpec):
     """A fleet's records of catch and effort.
 
     Columns: `date` (or `year` and `month`), `catch` and `effort`; `vessel`, unless the rows are

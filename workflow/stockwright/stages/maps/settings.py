@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from stockwright.config.base import Section, Year
+from stockwright.config.base import Labelled, Section, Year
 from stockwright.config.corrections import Labels
 from stockwright.config.geo import Box
 
@@ -20,7 +20,7 @@ class Cell(Section):
     """Its width, in minutes of longitude."""
 
 
-class Maps(Section):
+class Maps(Labelled):
     """Maps of catch, effort and raw catch rate, a panel for each year."""
 
     logbooks: Labels | None = None

@@ -38,10 +38,15 @@ def content(results: Results, offers: Offers) -> Content:
         "conventions": point_tables.conventions_sentence(results),
         "with_subscripts": with_subscripts,
         "points": point_tables.points_table(points),
-        "status": point_tables.status_table(status),
-        "status_sentences": point_tables.status_sentences(status, points),
+        "status": point_tables.status_table(status, points),
         "fitted_years": [] if pairs.empty else pairs.loc[pairs["used"], "year"].tolist(),
         "curves": [CURVES[curve] for curve in fits["curve"]],
+        "sigma": fits["sigma"].min(),
+        "simulated": [
+            f"{POINT_LABELS[name]} at {point_tables.point_number(points.loc[name])}"
+            for name in ("fmsy", "fp05", "flim")
+            if points["source"].get(name) == "eqsim" and pd.notna(points["value"][name])
+        ],
         "fits": _fits_table(fits),
         "runs": _runs_table(points) if settings.simulation else None,
     }
@@ -74,7 +79,7 @@ def _runs_table(points: pd.DataFrame) -> Table:
     }
     for name, label in (names | {"fp50": "F with a 50% risk, without error"}).items():
         point = points.loc[name]
-        numbers = significant(point.value), significant(point.mc_error, 2)
+        numbers = significant(point.value, 4), significant(point.mc_error, 2)
         medians = amount(point.median_yield), amount(point.median_ssb)
         rows.append([with_subscripts(label), *numbers, *medians])
     header = ["Point", "F", "Monte Carlo error", f"Median yield ({unit})", f"Median SSB ({unit})"]

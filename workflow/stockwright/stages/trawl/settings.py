@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stockwright.config.base import Fraction, Positive, Section, Year
+from stockwright.config.base import Fraction, Labelled, Positive, Section, Year
 from stockwright.config.geo import Polygons
 from stockwright.config.samples import Codes, LengthGroups
 from stockwright.config.tables import TableSpec
@@ -71,7 +71,7 @@ class Estimator(Section):
 SWEPT_AREA_KEYS = ("swept_area_nmi2", "swept_area_km2", "swept_area_km2_per_hour", "net_width_m")
 
 
-class Trawl(Estimator):
+class Trawl(Labelled, Estimator):
     """One species in one stratified-random trawl survey."""
 
     tows: TableSpec

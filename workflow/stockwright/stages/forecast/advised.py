@@ -1,0 +1,51 @@
+"""The advised catch and F as they are printed, wherever that is."""
+
+import math
+from decimal import ROUND_FLOOR, Decimal
+from typing import Any
+
+import pandas as pd
+
+from stockwright.presentation.text.numbers import amount, is_missing, number, significant
+from stockwright.presentation.text.point_tables import _f_style, read_points
+from stockwright.results import Results
+from stockwright.results.index_table import Z_95
+
+_ACCEPTED_RISK = 0.05
+"""ICES calls fishing precautionary up to this probability of SSB below Blim."""
+_DECIMALS_OF_A_TONNE = {"kt": 3, "Mlb": 3}
+
+
+def _at_most(value: Any, unit: str) -> str:
+    """Rounded down, as a ceiling must be: to the tonne, and to at least three figures."""
+    if is_missing(value) or value <= 0:
+        return amount(value if is_missing(value) else round(value, 6))
+    # A target is met only to the solver's tolerance, and 99,999.9999 is 100,000.
+    exact = Decimal(f"{value:.9g}")
+    decimals = max(_DECIMALS_OF_A_TONNE.get(unit, 0), 2 - exact.adjusted())
+    return number(exact.quantize(Decimal(1).scaleb(-decimals), ROUND_FLOOR), decimals)
+
+
+def _advised_f(results: Results, advice: dict[str, Any]) -> str:
+    """A reduced F keeps the digits of an Fmsy that is used unrounded."""
+    fmsy = read_points(results).loc["fmsy"]
+    unrounded = fmsy.source != "given" and is_missing(fmsy.get("unrounded"))
+    if unrounded and advice["case"] == "reduced":
+        return significant(advice["f"], 4)
+    return _f_style(results)(advice["f"])
+
+
+def _monte_carlo_error(summary: pd.DataFrame, forecast: dict[str, Any]) -> float | None:
+    """Roughly, the standard deviation of the advised catch over seeds.
+
+    The median of n lognormal values has a relative error of σ √(π / 2n). The catch has that of
+    its own median, and that of the median F by which the replicates are scaled.
+    """
+    rows = summary[(summary["scenario"] == "msy_approach") & summary["lower"].gt(0)]
+    rows = rows[
+        (rows["year"] == forecast["advice_year"]) & rows["quantity"].isin(["catch", "fbar"])
+    ]
+    if len(rows) < 2:
+        return None
+    sigma = math.hypot(*(rows["upper"] / rows["lower"]).map(math.log)) / (2 * Z_95)
+    return forecast["advice"]["catch"] * sigma * math.sqrt(math.pi / 2 / forecast["replicates"])
