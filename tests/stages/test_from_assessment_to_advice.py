@@ -95,15 +95,15 @@ def test_status_compares_the_assessment_with_the_points(results):
 def test_the_sheet_states_the_advice_and_keeps_text_as_text(results, repository):
     blocks = sheet(results, repository)
     catch = results.json("forecast/advice.json")["advice"]["catch"]
-    assert f"catches in 2019 should be no more than **{catch:,.0f} t**" in blocks["advice"]
-    assert "not clearly different from F~MSY~ (0.36)" in blocks["body"]
+    assert f"catches in 2019 should be no more than **{int(catch):,} t**" in blocks["advice"]
+    assert "below F~MSY~ (0.36; the interval includes it)" in blocks["body"]
     assert "cannot be reached" in blocks["body"]
     assert "continued" not in blocks["body"].partition("# Basis of the advice")[0]
     sections = [
         write_section(name, results, STOCK, repository / "reports")
         for name in ("reference_points", "forecast")
     ]
-    assert sections[1].quotes["msy_approach.catch"] == f"{catch:,.0f}"
+    assert sections[1].quotes["msy_approach.catch"] == f"{int(catch):,}"
     for text in (blocks["body"], *(section.parts["results"] for section in sections)):
         assert "æøå" in text
         assert not re.search(r"(?<!\\)(<script|@fig-x)|\{\{|\bnan\b", text)
@@ -113,7 +113,7 @@ def test_the_sheet_states_the_advice_and_keeps_text_as_text(results, repository)
     ("case", "words"),
     [
         ("reduced", "so F is reduced from F~MSY~"),
-        ("rebuild", "the catch that brings it to B~lim~ in 2020"),
+        ("rebuild", "the catch that brings SSB to B~lim~ in 2020"),
         ("zero", "**zero catch in 2019**"),
     ],
 )
@@ -133,7 +133,7 @@ def test_an_assessment_alone_has_a_sheet_without_advice(results, repository):
 
 def test_every_figure_that_the_sections_show_is_drawn(results, repository):
     for name, module in (("reference_points", point_figures), ("forecast", forecast_figures)):
-        text = write_section(name, results, STOCK, repository / "reports").parts["results"]
+        text = "".join(write_section(name, results, STOCK, repository / "reports").parts.values())
         shown = set(re.findall(rf"figures/{name}/([\w-]+)\.png", text))
         assert set(dict(module.draw(results))) == shown
 

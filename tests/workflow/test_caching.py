@@ -23,7 +23,7 @@ combine:
 """
 SURVEY = "year,index,se_log\n" + "".join(f"{2015 + n},{10 + n},0.2\n" for n in range(10))
 DOCUMENT = {"documents/report", "documents/report.html", "index"}
-EXPORTS = DOCUMENT | {"documents/workbook"}
+EXPORTS = DOCUMENT | {"documents/workbook", "documents/findings"}
 COMBINED = EXPORTS | {"combine/total", "figures/combine"}
 
 

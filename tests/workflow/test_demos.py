@@ -90,7 +90,7 @@ def restated(new_project):
     project = new_project()
     for stock in DEMOS:
         RESTATEMENTS[stock].add_to(project, stock)
-    project.snakemake("--omit-from", "draw_figures", "write_workbook", cores=2)
+    project.snakemake("--omit-from", "draw_figures", "write_workbook", "write_findings", cores=2)
     return project
 
 

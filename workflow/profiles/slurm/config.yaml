@@ -26,6 +26,7 @@ groups:
   assemble_document: sources
   render_document: documents
   write_workbook: workbooks
+  write_findings: workbooks
   peel_assessment: peels
   leave_out_index: leave_outs
 group-components:

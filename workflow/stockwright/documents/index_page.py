@@ -20,7 +20,11 @@ from stockwright.presentation.text.markdown import Markdown
 from stockwright.results.storage import read_json
 
 _FORMATS = {"html": "HTML", "pdf": "PDF", "docx": "Word"}
-_EXPORTS = {"tables.xlsx": "Workbook", "standard_graphs.xml": "Standard Graphs XML"}
+_EXPORTS = {
+    "tables.xlsx": "Workbook",
+    "standard_graphs.xml": "Standard Graphs XML",
+    "findings.json": "Findings (JSON)",
+}
 
 
 def write_index_page(files: dict[str, list[str]], reports: Path, page: Path) -> None:
