@@ -26,7 +26,7 @@ groups:
   assemble_document: sources
   render_document: documents
   write_workbook: workbooks
-  write_findings: workbooks
+  write_findings: findings
   peel_assessment: peels
   leave_out_index: leave_outs
 group-components:
@@ -34,5 +34,6 @@ group-components:
   sources: 8
   documents: 4
   workbooks: 8
+  findings: 8
   peels: 8
   leave_outs: 8
