@@ -10,6 +10,7 @@ import pandas as pd
 
 from stockwright.errors import SettingError
 from stockwright.results.fishing_fleets import FishingFleet, fishing_fleets
+from stockwright.results.modelled_tables import ModelledTable, modelled_tables
 from stockwright.results.storage import read_json, read_result
 
 CATCH_SIDE = ("catch_weight", "landing_weight", "landed_fraction")
@@ -91,6 +92,13 @@ class FinalState:
     year_before: "FinalState | None" = None
     fleets: tuple[FishingFleet, ...] = ()
     """Only where their weights or landed fractions differ."""
+    modelled: tuple[ModelledTable, ...] = ()
+    log_f_step: np.ndarray | None = None
+    """[A b], if the mean of next year's log F is A f + b. Without it log F is a random walk."""
+    survival_variance_share: float = 0.0
+    """The mean of the noise in the survivors' log N, over its variance."""
+    heavy_tails: bool = False
+    """Whether the fitted process noise has a share of a t distribution."""
 
 
 def assessed_stock(at_age: pd.DataFrame, fit: Mapping[str, Any]) -> AssessedStock:
@@ -126,4 +134,8 @@ def _state(states: Mapping[str, Any], year: str) -> FinalState:
         log_n_sd=np.array(states["log_n_sd"], dtype=float),
         log_f_covariance=log_f_covariance,
         fleets=fishing_fleets(states),
+        modelled=tuple(modelled_tables(states)),
+        log_f_step=np.array(states["log_f_step"]) if "log_f_step" in states else None,
+        survival_variance_share=states.get("survival_variance_share", 0.0),
+        heavy_tails=states.get("heavy_tails", False),
     )

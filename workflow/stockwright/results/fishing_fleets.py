@@ -10,6 +10,7 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class FishingFleet:
+    name: str
     f_states: np.ndarray
     """Ages by states: 1 where the fleet fishes the age with that state."""
     at_age: Mapping[str, pd.DataFrame]
@@ -21,6 +22,7 @@ def fishing_fleets(states: Mapping[str, Any]) -> tuple[FishingFleet, ...]:
     count = len(states["log_f_covariance"])
     return tuple(
         FishingFleet(
+            name=name,
             f_states=(np.array(states["f_state"][name])[:, None] == np.arange(count)).astype(float),
             at_age={
                 table: pd.DataFrame(rows, fleet["years"], states["ages"], dtype=float)

@@ -12,6 +12,7 @@ from stockwright.stages.assessment.blocks import in_spans
 from stockwright.stages.assessment.data import NO_AGE, Fleet, StockData
 from stockwright.stages.assessment.fitting import Fit
 from stockwright.stages.assessment.model import StockModel
+from stockwright.stages.assessment.onward import onward
 from stockwright.stages.assessment.option_tables import projected_tables
 from stockwright.stages.assessment.structure import columns_of
 
@@ -199,4 +200,5 @@ def final_states(fit: Fit) -> dict[str, Any]:
         "log_n_sd": np.exp(fit.parameters[noise]),
         "log_f_covariance": steps,
         "modelled": projected_tables(fit),
+        **onward(fit),
     }

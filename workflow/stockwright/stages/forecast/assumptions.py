@@ -13,7 +13,7 @@ from stockwright.errors import SettingError
 from stockwright.results.assessed_stock import AssessedStock, FinalState
 from stockwright.stages.forecast.biology import BiologyAhead
 from stockwright.stages.forecast.draws import normal_draws
-from stockwright.stages.forecast.fishing import by_age, f_at_age, fixed_selectivity
+from stockwright.stages.forecast.fishing import by_age, expected_log_f, f_at_age, fixed_selectivity
 from stockwright.stages.forecast.settings import Forecast
 
 LARGEST_FORECAST = 25_000_000
@@ -72,11 +72,14 @@ def draw_assumptions(
             )
         state = state.year_before
     count = None if settings.deterministic else settings.replicates
-    _refuse_if_too_large(count or 1, len(years) * ages, 4 * bool(state.fleets))
+    modelled = [table for table in state.modelled if table.table not in settings.averaged]
+    _refuse_if_too_large(count or 1, len(years) * ages, len(modelled) + 4 * bool(state.fleets))
     recruitment_years = settings.recruitment_years.choose(stock.years, _key("recruitment_years"))
     biology_years = settings.biology_years.choose(stock.years, _key("biology_years"))
     pool = stock.recruitment.loc[recruitment_years].to_numpy()
     biology = BiologyAhead(stock, state, biology_years)
+    for table in modelled:
+        biology.draw(table, years, seed, count)
     selectivity = fixed_selectivity(stock, state, settings)
 
     ahead = {}
@@ -88,10 +91,14 @@ def draw_assumptions(
             if selectivity is not None:
                 survived = pattern[stock.in_fbar].mean(axis=0) * selectivity.at_age
         else:
-            numbers = np.exp(normal_draws(np.diag(state.log_n_sd**2), random, count))
+            variance = state.log_n_sd**2
+            shift = state.survival_variance_share * variance[:, None]
+            numbers = np.exp(shift + normal_draws(np.diag(variance), random, count))
             numbers[0] = pool.mean() if count is None else random.choice(pool, count)
             if selectivity is None and settings.f_noise:
-                log_f = log_f + normal_draws(state.log_f_covariance, random, count)
+                log_f = expected_log_f(stock, state, log_f) + normal_draws(
+                    state.log_f_covariance, random, count
+                )
                 survived = f_at_age(state.f_states, log_f)
             pattern = survived
         by_fleet = [f_at_age(fleet.f_states, log_f) for fleet in state.fleets]
@@ -110,6 +117,7 @@ def draw_assumptions(
         f_weights=by_age(stock, settings.f_weights, "f_weights") if settings.f_weights else None,
         split_f=settings.split_f,
         recruitment_row=_recruitment_row(stock, settings),
+        modelled=tuple(dict.fromkeys(table.table for table in modelled)),
     )
 
 

@@ -1,11 +1,12 @@
 """Weights, maturity and M in each forecast year: given, averaged, or drawn from their model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from stockwright.results.assessed_stock import BIOLOGY, CATCH_SIDE, AssessedStock, FinalState
+from stockwright.results.modelled_tables import ModelledTable
 
 Tables = dict[str, np.ndarray]
 """Each by age, or by age and replicate."""
@@ -22,6 +23,21 @@ class BiologyAhead:
             {name: each.window(name, averaged_years, _KEY).mean(axis=0) for name in BIOLOGY}
             for each in self._stocks
         ]
+        self._fleets = [fleet.name for fleet in state.fleets]
+        self._drawn: list[dict[str, Mapping[int, np.ndarray]]] = [{} for _ in self._stocks]
+
+    def draw(self, table: ModelledTable, years: range, seed: int, replicates: int | None) -> None:
+        """Each replicate takes a whole table, apart from its numbers, its F and other tables."""
+        owners = (
+            [self._fleets.index(table.fleet)]
+            if table.fleet in self._fleets
+            else range(len(self._stocks))
+        )
+        stream = np.random.default_rng([seed, 1 + BIOLOGY.index(table.table), owners[0]])
+        drawn = table.draw(years, replicates or 1, stream if replicates else None)
+        by_year = dict(zip(years, drawn.transpose(1, 2, 0).copy(), strict=True))
+        for owner in owners:
+            self._drawn[owner][table.table] = by_year
 
     def in_year(self, year: int, f_by_fleet: Sequence[np.ndarray]) -> Tables:
         """`f_by_fleet` is ages by replicates, on any scale, for fleets with their own biology."""
@@ -34,7 +50,7 @@ class BiologyAhead:
         for name in BIOLOGY if year in stock.years else ():
             own = stock.at_age[name].loc[year].to_numpy()
             tables[name] = np.where(np.isnan(own), tables[name], own)
-        return tables
+        return tables | {name: drawn[year] for name, drawn in self._drawn[number].items()}
 
 
 def by_replicate(table: np.ndarray) -> np.ndarray:

@@ -51,6 +51,21 @@ def f_at_age(f_states: np.ndarray, log_f: np.ndarray) -> np.ndarray:
     return np.einsum("as,sr->ar", f_states, np.exp(log_f))
 
 
+def expected_log_f(stock: AssessedStock, state: FinalState, log_f: np.ndarray) -> np.ndarray:
+    """Next year's, before its noise. A separable F returns to its mean pattern.
+
+    Its level would return too, but is the targets' to set, so the median Fbar is kept.
+    """
+    if state.log_f_step is None:
+        return log_f
+    stepped = np.einsum("ij,jr->ir", state.log_f_step[:, :-1], log_f) + state.log_f_step[:, -1:]
+    before, after = (
+        np.median(f_at_age(state.f_states, each)[stock.in_fbar].mean(axis=0))
+        for each in (log_f, stepped)
+    )
+    return stepped + np.log(before / after)
+
+
 def _given_pattern(
     stock: AssessedStock, state: FinalState, given: Mapping[int, float]
 ) -> np.ndarray:

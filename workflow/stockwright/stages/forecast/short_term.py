@@ -10,8 +10,9 @@ import pandas as pd
 from stockwright.errors import ModelError, SettingError
 from stockwright.results.assessed_stock import AssessedStock, FinalState
 from stockwright.results.notes import Note
-from stockwright.results.stock_status import is_below, stock_status
+from stockwright.results.stock_status import stock_status
 from stockwright.stages.forecast.assumptions import Assumptions, base_year, draw_assumptions
+from stockwright.stages.forecast.checks import check_advice, check_intermediate, check_model
 from stockwright.stages.forecast.given_amounts import check_given_amounts
 from stockwright.stages.forecast.projection import OutOfReachError, ProjectedYear
 from stockwright.stages.forecast.scenarios import ADVICE, Scenario, scenarios
@@ -53,8 +54,9 @@ def short_term_forecast(
     before, start = lead_in(stock, assumptions, targets, advice_year)
     tac = settings.tac or _tac_from(targets.get(advice_year - 1))
     intermediate = [year for year in before if year.year in targets]
-    notes = list(_check_intermediate(stock, intermediate, targets))
+    notes = list(check_intermediate(stock, intermediate, targets))
     notes += check_given_amounts(stock, settings)
+    notes += check_model(state, settings)
 
     blim = points.get("blim")
     shared_summary = [row for year in before for row in summary_rows(year, stock, blim)]
@@ -89,7 +91,7 @@ def short_term_forecast(
     scenario_table = pd.DataFrame(table, columns=list(SCENARIO_COLUMNS))
     summary_table = pd.DataFrame(summary)
     advice = _advice(planned[0], table[0])
-    notes += _check_advice(advice, points)
+    notes += check_advice(advice, points)
     headline = summary_table[summary_table["scenario"] == (ADVICE if advice else "status_quo")]
     ahead = headline[headline["year"].between(stock.years[-1] + 1, advice_year)]
     return ForecastResults(
@@ -228,46 +230,6 @@ def _advice(first: Scenario, row: Row) -> Row | None:
     if first.name != ADVICE or first.ruling is None:
         return None
     return row | {"case": first.ruling.case}
-
-
-def _check_intermediate(
-    stock: AssessedStock, years: list[ProjectedYear], targets: Mapping[int, Target]
-) -> Iterator[Note]:
-    highest, latest = stock.fbar.max(), stock.fbar[stock.last_catch_year]
-    for year in years:
-        f, target = year.central("fbar"), targets[year.year]
-        if target.kind in ("catch", "landings") and (f > highest or 0 < f < latest / 20):
-            odd = "above any estimated F" if f > highest else "a small fraction of the latest F"
-            yield Note(
-                "warning",
-                f"The {target.kind} assumed for {year.year} means F = {f:.3g}, {odd}. "
-                "Check the amount and its unit.",
-            )
-        if target.exact:
-            short = np.mean(getattr(year, target.kind) < 0.999 * target.value)
-            if short > 0:
-                message = f"{short:.2%} of the replicates cannot yield the {target.kind} assumed"
-                yield Note("warning" if short > 0.01 else "info", f"{message} for {year.year}.")
-
-
-def _falls_below(advice: Row, blim: float) -> bool:
-    return is_below(advice["ssb_next"], blim) and not is_below(advice["ssb"], blim)
-
-
-def _check_advice(advice: Row | None, points: Mapping[str, float]) -> Iterator[Note]:
-    if advice is None and points:
-        yield Note("warning", "There is no catch advice, because Fmsy could not be determined.")
-    if advice and _falls_below(advice, points["blim"]):
-        yield Note(
-            "warning",
-            f"Under the advised catch, the median SSB falls below Blim in {advice['year'] + 1}.",
-        )
-    if advice and advice["discards"] < -0.01 * advice["catch"]:
-        yield Note(
-            "warning",
-            "Projected landings exceed the catch. The catch weights, landing weights and landed "
-            "fractions of the averaged years do not agree.",
-        )
 
 
 def _biology_table(stock: AssessedStock, assumptions: Assumptions) -> pd.DataFrame:
