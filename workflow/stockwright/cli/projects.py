@@ -3,16 +3,25 @@
 import json
 import math
 import random
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 
+import yaml
+from pydantic import TypeAdapter, ValidationError
+
+from stockwright.config.base import Name
 from stockwright.config.project import Project
+from stockwright.config.stage import NewStock
 from stockwright.errors import InputError, suggestion
 from stockwright.locations import PACKAGE, PROFILES, ROOT
 from stockwright.plan.stock import Stock
+from stockwright.stages import all_stages
 
 STARTER = PACKAGE / "cli" / "starter"
 STARTER_STOCK = "my-stock"
+_SCHEMA_LINE = b"# yaml-language-server: $schema=../stock.schema.json\n"
 
 
 def bundled_stocks() -> list[str]:
@@ -25,6 +34,32 @@ def create_project(folder: Path, demos: Sequence[str] = ()) -> list[str]:
     files = _project_files(stocks)
     for stock in stocks:
         files |= _bundled_files(stock) if demos else _starter_files()
+    _write(folder, files)
+    return stocks
+
+
+def create_project_from(
+    folder: Path, source: Path, name: str | None = None
+) -> tuple[str, NewStock]:
+    """Write a project from another program's assessment. The stock's default name is `folder`'s."""
+    name = (
+        name
+        or re.sub(r"[^A-Za-z0-9_]+", "-", folder.resolve().name)[:80].strip("-_")
+        or STARTER_STOCK
+    )
+    try:
+        TypeAdapter(Name).validate_python(name)
+    except ValidationError:
+        raise InputError(f"'{name}' cannot name a stock. Use letters, digits, - and _.") from None
+    maker = next(stage.starts_from for stage in all_stages() if stage.starts_from)
+    stock: NewStock = resolve_name(maker)(source, name, f"resources/{name}")
+    files = _project_files([name])
+    files[f"config/stocks/{name}.yaml"] = _SCHEMA_LINE + stock.stock_file.encode()
+    _write(folder, files | {f"resources/{name}/{file}": own for file, own in stock.files.items()})
+    return name, stock
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
     if (folder / ".gitignore").exists():
         del files[".gitignore"]
     taken = [name for name in files if (folder / name).exists()]
@@ -35,7 +70,6 @@ def create_project(folder: Path, demos: Sequence[str] = ()) -> list[str]:
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-    return stocks
 
 
 def _bundled_name(demo: str) -> str:
@@ -47,11 +81,12 @@ def _bundled_name(demo: str) -> str:
 
 
 def _project_files(stocks: list[str]) -> dict[str, bytes]:
+    listed = yaml.safe_dump(stocks, default_flow_style=True, width=1000).strip()
     texts = {
         ".gitignore": "/results/\n/logs/\n/downloads/\n/archives/\n.snakemake/\n",
         "config/config.yaml": (
             "# yaml-language-server: $schema=config.schema.json\n"
-            f"stocks: [{', '.join(stocks)}] # each is config/stocks/<stock>.yaml\n"
+            f"stocks: {listed} # each is config/stocks/<stock>.yaml\n"
             "formats: [html] # html, pdf, docx\n"
             "seed: 1\n"
         ),
@@ -81,7 +116,7 @@ def _starter_files() -> dict[str, bytes]:
 
 
 def _with_schema(stock_file: Path) -> bytes:
-    return b"# yaml-language-server: $schema=../stock.schema.json\n" + stock_file.read_bytes()
+    return _SCHEMA_LINE + stock_file.read_bytes()
 
 
 def _copies(source: Path, target: str) -> dict[str, bytes]:

@@ -1,6 +1,6 @@
 """What a stage tells the rest of the workflow about itself."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,17 @@ def _index_rows(read: ReadTable) -> "pd.DataFrame":
 
 
 INDEX_HEADLINE = Headline("index.csv", _index_rows)
+
+
+@dataclass(frozen=True)
+class NewStock:
+    """A stock for a new project, made from another program's files."""
+
+    stock_file: str
+    files: Mapping[str, bytes]
+    """By their names in the stock's folder of resources."""
+    notes: Sequence[tuple[str, str]] = ()
+    """Each with its level."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +76,9 @@ class Stage:
     recorded settings: the columns that identify a vessel, by our names and the files' own."""
     compares: Callable[..., Step] | None = None
     """For the stage that compares variants. It has no key of its own, and this makes its step."""
+    starts_from: str | None = None
+    """For `stockwright init --from`: `module:function`, which takes that path, the stock's name and
+    its folder of resources, and returns a `NewStock`."""
 
     def headline_file(self, folder: str) -> str | None:
         is_main_step = folder.count("/") == self.named

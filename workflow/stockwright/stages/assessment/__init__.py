@@ -28,4 +28,5 @@ STAGE = Stage(
     figures_read=("reference_points",),
     exports=("standard_graphs.xml",),
     path_keys=("fit", "folder", "model", r"files\.\w+"),
+    starts_from="stockwright.stages.assessment.starter.stock:new_stock",
 )

@@ -66,6 +66,13 @@ class ModelFile:
         self._entries = {name: entry for name, entry in named.items() if entry.rows}
         refuse_unsupported(self._entries)
 
+    def as_text(self) -> str:
+        """As a model.cfg, without its comments and empty entries."""
+        return "\n".join(
+            "".join(f"{line}\n" for line in (f"${name}", *(" ".join(r.fields) for r in entry.rows)))
+            for name, entry in self._entries.items()
+        )
+
     def where(self, setting: str) -> str:
         """The file, line and entry of a field of `Structure` or `FleetStructure`."""
         names = {field: name for name, field in KEY_MATRICES.items()} | {
