@@ -1,4 +1,4 @@
-"""From our own fits to the forecast, beside forecast() of SAM, whose results sam_forecasts.R wrote."""
+"""From our own fits to the forecast, beside the results of SAM that sam_forecasts.R wrote."""
 
 from dataclasses import replace
 from functools import cache
@@ -108,7 +108,7 @@ def test_a_modelled_table_can_be_averaged_and_is_at_its_mode_without_noise(asses
 
 
 def test_a_separable_f_follows_its_own_process(assessed):
-    """SAM cannot forecast this model. The pattern is U' = ρ U + α + noise, for all but one state."""
+    """SAM cannot forecast this model. Its pattern is U → ρ U + α + noise."""
     stock, state, theta = assessed("nssherring2024")
     years = draw_assumptions(stock, state, Forecast(replicates=40000), 2026, seed=1).years
     before, after = (np.log(years[year].f_pattern[:-1]) for year in (2024, 2025))
