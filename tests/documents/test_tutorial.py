@@ -1,8 +1,9 @@
-"""Follows docs/tutorial.md: runs each `sh` block, and writes each file that it spells out."""
+"""Follows the tutorial and the SAM guide: runs each `sh` block, and writes each file spelt out."""
 
 import os
 import random
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +15,9 @@ import pytest
 pytestmark = pytest.mark.workflow
 
 BLOCK = re.compile(
-    r"(?:`(?P<file>[^`\n]+)`:\n\n)?^```(?P<language>\w+)\n(?P<text>.*?)^```", re.M | re.S
+    r"(?:(?P<end>the end of )?`(?P<file>[^`\n]+)`:\n\n)?^```"
+    r"(?P<language>\w+)\n(?P<text>.*?)^```",
+    re.M | re.S,
 )
 
 
@@ -31,12 +34,10 @@ def logbook(first_lines):
     return first_lines + "\n".join(rows) + "\n"
 
 
-@pytest.fixture(scope="module")
-def tutorial(repository, tmp_path_factory):
-    """The folder in which the tutorial ends, and what each block of commands printed."""
-    folder, printed = tmp_path_factory.mktemp("tutorial"), []
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    for block in BLOCK.finditer((repository / "docs" / "tutorial.md").read_text(encoding="utf-8")):
+def follow(page, folder):
+    """The folder in which a page ends, and what each block of commands printed."""
+    path, printed = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", []
+    for block in BLOCK.finditer(page.read_text(encoding="utf-8")):
         if block["language"] == "text":
             (folder / "logbook.csv").write_text(logbook(block["text"]), encoding="utf-8")
         elif block["language"] == "sh":
@@ -51,7 +52,18 @@ def tutorial(repository, tmp_path_factory):
             folder = Path(done.stdout.splitlines()[-1])
             printed.append(done.stdout)
         else:
-            (folder / block["file"]).write_text(block["text"], encoding="utf-8")
+            with (folder / block["file"]).open(
+                "a" if block["end"] else "w", encoding="utf-8"
+            ) as file:
+                file.write(block["text"])
+    return folder, printed
+
+
+@pytest.fixture(scope="module")
+def tutorial(repository, tmp_path_factory):
+    folder, printed = follow(
+        repository / "docs" / "tutorial.md", tmp_path_factory.mktemp("tutorial")
+    )
     return folder / "results" / "my-stock", printed
 
 
@@ -85,3 +97,24 @@ def test_chromium_finds_no_flaw_in_the_document(tutorial, browser):
     images, flaws = browser.inspect(tutorial[0] / "report.html")
     assert images >= 2
     assert flaws == []
+
+
+def test_the_guide_leads_from_a_sam_fit_to_an_advice_sheet(
+    repository, shared_data, tmp_path, text_of
+):
+    page, published = (
+        repository / "docs" / "from-sam.md",
+        shared_data / "assessment/wbcod2021/published",
+    )
+    shutil.copy(published / "model.RData", tmp_path)
+    project, _ = follow(page, tmp_path)
+    results = project / "results" / "cod"
+    assert "The fit reproduces" in (project / "logs/cod/assessment.log").read_text(encoding="utf-8")
+    named = re.findall(r"(?m)^\| `([^`]+)` \|", page.read_text(encoding="utf-8"))
+    assert len(named) == 6
+    assert all((project / name).exists() or (results / name).exists() for name in named)
+
+    advice = pd.read_csv(results / "forecast/scenarios.csv").iloc[0]
+    assert advice["f"] == pytest.approx(0.26 * advice["ssb"] / 23500)
+    sheet = text_of(results / "advice.html")
+    assert text_of(f"no more than {int(advice['catch'])} t") in sheet

@@ -108,6 +108,18 @@ def test_a_year_is_added_by_a_row_in_each_table(cases, tmp_path):
     assert "remove `nll`" in note.message
 
 
+def test_a_new_year_without_its_weights_is_warned_of(cases, tmp_path):
+    _, made = create_project_from(tmp_path, cases / "wbcod2021/published/model.RData", "cod")
+    assert re.search(r"the catch of 2020 4,\d{3} t", made.notes[-1][1])
+    settings, weights = (
+        settings_of(tmp_path) | {"nll": None},
+        tmp_path / "resources/cod/weights.csv",
+    )
+    assert all(note.level == "info" for note in inputs_of(settings).notes)
+    weights.write_text(re.sub(r"1,2020,.*\n", "", weights.read_text()))
+    assert "weights in every year but its last, 2020" in inputs_of(settings).notes[-1].message
+
+
 @pytest.mark.parametrize(
     ("entries", "is_named"),
     [

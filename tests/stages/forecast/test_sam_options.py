@@ -95,6 +95,12 @@ def test_the_stochastic_forecast_is_within_monte_carlo_error_of_sam_s(assessed, 
         assert (apart < 4 * factor * error).all()
 
 
+def test_discards_that_come_only_from_the_weights_are_warned_of(assessed):
+    for case, warned in (("wbss_sum_fleets", True), ("nscod_biology_models", False)):
+        results = short_term_forecast(*assessed(case)[:2], {}, Forecast(deterministic=True), 1)
+        assert any("Nothing is discarded" in note.message for note in results.notes) == warned
+
+
 def test_a_modelled_table_can_be_averaged_and_is_at_its_mode_without_noise(assessed):
     stock, state, _ = assessed("nscod_biology_models")
     settings = Forecast(deterministic=True, averaged=["stock_weight"], biology_years=[2016, 2018])

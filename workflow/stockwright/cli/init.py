@@ -49,6 +49,6 @@ def run(arguments: argparse.Namespace) -> int:
     for each in stocks:
         print(f"  config/stocks/{each}.yaml describes the stock")
     if arguments.source:
-        print(f"  resources/{stocks[0]} holds its data, taken to be in thousands and kg")
+        print(f"  resources/{stocks[0]} holds its data")
     print("  `stockwright check` validates it, and `snakemake --cores 2` runs it")
     return 0

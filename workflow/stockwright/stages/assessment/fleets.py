@@ -1,6 +1,6 @@
 """Fleets from catch tables, survey files and the stock's own index tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -67,6 +67,19 @@ def with_weights(fleets: Sequence[Fleet], files: FileSpec) -> list[Fleet]:
             raise InputError(f"{where}: this observation already has a weight.")
         weights[row.fleet - 1][year, age] = row.weight
     return [replace(fleet, weights=own) for fleet, own in zip(fleets, weights, strict=True)]
+
+
+def lapsed_weights(fleets: Sequence[Fleet]) -> Iterator[Note]:
+    """A year that is added to the tables is easily forgotten in the file of weights."""
+    for fleet in fleets:
+        fitted = fleet.present.any(axis=1)
+        weighted = (fleet.present & ~np.isnan(fleet.weights)).any(axis=1)[fitted]
+        if len(weighted) > 1 and weighted[:-1].all() and not weighted[-1]:
+            yield Note(
+                "warning",
+                f"'{fleet.name}' has weights in every year but its last, "
+                f"{fleet.years[fitted][-1]}. If that is an oversight, add them to weights.csv.",
+            )
 
 
 def within_ages(fleet: Fleet, ages: Integers, plus_group: bool, notes: list[Note]) -> Fleet:

@@ -12,7 +12,7 @@ from stockwright.results.notes import Note
 from stockwright.stages.assessment.assembly import assemble
 from stockwright.stages.assessment.constraints import checked_constraints, named_constraints
 from stockwright.stages.assessment.data import Fleet, StockData
-from stockwright.stages.assessment.fleets import in_model_units, tuning_fleet
+from stockwright.stages.assessment.fleets import in_model_units, lapsed_weights, tuning_fleet
 from stockwright.stages.assessment.given import Given, only_path, read_files
 from stockwright.stages.assessment.model_file import ModelFile
 from stockwright.stages.assessment.model_settings import FleetModel, Model
@@ -90,7 +90,10 @@ def read_inputs(
         if fleet.kind != "tags" and (count := int((~fleet.present).sum())):
             message = f"{count} of the {fleet.values.size} values of '{fleet.name}' are missing"
             notes.append(Note("info", f"{message}, zero or negative, and are not fitted."))
-    return Inputs(data, structure, tuple(notes), reference_for(sources, saved, given, names))
+    reference = reference_for(sources, saved, given, names)
+    if reference is None or reference.is_earlier:
+        notes += lapsed_weights(data.fleets)
+    return Inputs(data, structure, tuple(notes), reference)
 
 
 def check(sources: Sources, **_: object) -> list[Note]:

@@ -7,6 +7,7 @@ import numpy as np
 from stockwright.results.assessed_stock import AssessedStock, FinalState
 from stockwright.results.notes import Note
 from stockwright.results.stock_status import is_below
+from stockwright.stages.forecast.biology import by_replicate
 from stockwright.stages.forecast.projection import ProjectedYear
 from stockwright.stages.forecast.settings import Forecast, Target
 from stockwright.stages.forecast.summaries import Row
@@ -27,6 +28,20 @@ def check_model(state: FinalState, settings: Forecast) -> Iterator[Note]:
             "F is separable in the assessment, so the forecast's selectivity returns towards its "
             "long-run mean. To keep the recent one, set forecast.selectivity_years.",
         )
+
+
+def check_discards(year: ProjectedYear, state: FinalState) -> Iterator[Note]:
+    """Landing weights stay as given where catch weights are modelled, or are each fleet's own."""
+    if state.fleets or "catch_weight" in year.assumptions.modelled:
+        all_landed = np.allclose(year.f * by_replicate(year.biology("landed_fraction")), year.f)
+        apart = year.central("landings") / year.central("catch") - 1
+        if all_landed and abs(apart) > 0.01:
+            yield Note(
+                "warning",
+                f"Nothing is discarded, yet the projected landings are {abs(apart):.0%} "
+                f"{'above' if apart > 0 else 'below'} the catch, because the landing weights are "
+                "not the catch weights. The discards shown are only that difference.",
+            )
 
 
 def check_intermediate(

@@ -12,7 +12,12 @@ from stockwright.results.assessed_stock import AssessedStock, FinalState
 from stockwright.results.notes import Note
 from stockwright.results.stock_status import stock_status
 from stockwright.stages.forecast.assumptions import Assumptions, base_year, draw_assumptions
-from stockwright.stages.forecast.checks import check_advice, check_intermediate, check_model
+from stockwright.stages.forecast.checks import (
+    check_advice,
+    check_discards,
+    check_intermediate,
+    check_model,
+)
 from stockwright.stages.forecast.given_amounts import check_given_amounts
 from stockwright.stages.forecast.projection import OutOfReachError, ProjectedYear
 from stockwright.stages.forecast.scenarios import ADVICE, Scenario, scenarios
@@ -57,6 +62,7 @@ def short_term_forecast(
     notes = list(check_intermediate(stock, intermediate, targets))
     notes += check_given_amounts(stock, settings)
     notes += check_model(state, settings)
+    notes += check_discards(start.at_f(status_quo[1]), state)
 
     blim = points.get("blim")
     shared_summary = [row for year in before for row in summary_rows(year, stock, blim)]
