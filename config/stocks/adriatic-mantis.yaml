@@ -5,10 +5,13 @@
 # They are a sample of hauls, not the fleets' whole logbooks. Vessels are letters, and positions
 # are centred and scaled, so there are no maps.
 title: Mantis shrimp in the northern Adriatic
-documents: {species: Squilla mantis}
+documents:
+  species: Squilla mantis
+  labels: {Squ: mantis shrimp}
 
 logbooks:
   otter:
+    label: the otter trawlers
     files:
       url: https://raw.githubusercontent.com/federicocali91/Adriatic-Demersal-Fishery-Data/3c4ce37009fea100f4ce85be115691e64f8492ab/dataset_OTB.csv
       sha256: 3a86bd2bf0f01384ae17e902add24bedeccd71388701bbe1d1a11f1de8c65a90
@@ -19,6 +22,7 @@ logbooks:
     bins:
       area: {of: north_cs, breaks: [0], labels: [S, N]}
   beam:
+    label: the beam trawlers
     files:
       url: https://raw.githubusercontent.com/federicocali91/Adriatic-Demersal-Fishery-Data/3c4ce37009fea100f4ce85be115691e64f8492ab/dataset_TBB.csv
       sha256: c5574abe977b7d329f13058286c3a10b8e9f0d6c167b8024e64efdbc5f9f0d24

@@ -5,6 +5,7 @@ simulated: true
 
 trawl:
   cod:
+    label: cod
     # Swept area is distance x net width. The gear changed in 1995 and no conversion is given,
     # so there are two series: cod.Engel and cod.Campelen.
     tows:
@@ -21,6 +22,7 @@ trawl:
     age_key: {ages: [2, 9], length_class_cm: 3}
     polygons: {files: resources/demo-cod-shrimp/strata.geojson, name: stratum}
   shrimp:
+    label: shrimp
     tows:
       files: resources/demo-cod-shrimp/tows.csv
       units: {distance: km, net_width: m, depth: m}
@@ -56,9 +58,11 @@ predation:
 
 logbooks:                       # restricted by default, so thinly fished places are hidden
   cod-trawlers:
+    label: the cod trawlers
     files: resources/demo-cod-shrimp/cod_logbook.csv.gz
     units: {catch: kg, effort: h}
   shrimp-trawlers:
+    label: the shrimp trawlers
     files: resources/demo-cod-shrimp/shrimp_logbook.csv.gz
     units: {catch: kg, effort: h}
 

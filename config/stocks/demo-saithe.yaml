@@ -5,6 +5,7 @@ simulated: true
 
 logbooks:
   trawlers:
+    label: the trawlers
     files: resources/demo-saithe/logbook.csv
     units: {catch: kg, effort: h}
     access: public

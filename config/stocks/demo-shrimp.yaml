@@ -4,18 +4,23 @@ title: Northern shrimp off East Greenland
 simulated: true
 documents:
   species: Pandalus borealis
+  labels: # for names that have no `label` of their own
+    greenland-areas.north: the Greenlandic fleet in the north
+    greenland-areas.south: the Greenlandic fleet in the south
   acknowledged:
     - warning: No row falls in the class south
       reason: The Icelandic fleet fishes only north of 65°N.
 
 logbooks:
   greenland: # Restricted, as logbooks are by default: vessels get codes, thin cells are withheld.
+    label: the Greenlandic fleet
     files: resources/demo-shrimp/greenland.csv
     units: {catch: kg, effort: h}
     duplicates: drop
     corrections:
       - {factor: 1.25, last_year: 2003} # overpacking: boxes held more than was reported
   iceland:
+    label: the Icelandic fleet
     files: resources/demo-shrimp/iceland-logbook.csv
     access: public
     units: {catch: kg, effort: h}
@@ -42,6 +47,7 @@ cpue:
     min_hauls: {"year:area": 50}
     groups: {month: 9}
   greenland-areas: # gives the series greenland-areas.north and greenland-areas.south
+    label: the Greenlandic fleet by area
     logbook: greenland
     terms: [vessel, month, gear, "year:area"]
     min_years: 3
@@ -59,13 +65,15 @@ cpue:
 
 combine: # The weights are the zones' shares of the sea bed at 150-600 m.
   north:
+    label: the northern area
     weights: {greenland-areas.north: 0.9, iceland: 0.1}
     base_year: 1987
   total:
+    label: the whole stock
     weights: {greenland: 0.875, iceland: 0.125}
     base_year: 1987
 
 harvest_rate:
   north: {series: north, area: north}
-  south: {series: greenland-areas.south, area: south}
+  south: {label: the southern area, series: greenland-areas.south, area: south}
   total: {series: total}

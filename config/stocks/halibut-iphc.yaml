@@ -2,7 +2,7 @@
 # The survey data are the International Pacific Halibut Commission's, in copies that others keep
 # in public repositories. Typed figures are from S. R. Hare (2011), "Assessment of the Pacific
 # halibut stock at the end of 2010", unless another source is named.
-title: Pacific halibut, the apportionment for 2011
+title: Pacific halibut, an apportionment for 2011 (an example, not IPHC's)
 
 setline:
   # 1998-2017, in IPHC's older layout. Areas and effectiveness come from the hook file.

@@ -53,6 +53,12 @@
   // A long table runs over pages and repeats its heading. A short one stays whole.
   let tables = figure.where(kind: table).or(figure.where(kind: "quarto-float-tbl"))
   show figure: set block(above: 1.6em, below: 1.6em)
+  // A tall picture floats, so that the text fills the page that has no room for it.
+  let pictures = figure.where(kind: image).or(figure.where(kind: "quarto-float-fig"))
+  show pictures: it => context {
+    let tall = modern and measure(block(width: 165mm, it)).height > 115mm
+    if tall { place(bottom, float: true, block(width: 100%, it)) } else { it }
+  }
   show tables: set block(breakable: true)
   show tables: it => context block(
     width: 100%,

@@ -34,6 +34,7 @@ def run(new_project, repository):
     logbook = {"files": "hauls.csv", "units": {"catch": "kg", "effort": "h"}, "access": "public"}
     stock = {
         "title": TITLE,
+        "documents": {"diagnostics": "all"},
         "logbooks": {"fleet": logbook},
         "cpue": {"fleet": {"logbook": "fleet", "terms": ["vessel", "month", "year:area"]}},
     }

@@ -61,7 +61,7 @@ def test_the_document_has_its_figures_and_no_vessel(finished):
         drawn = {path.name for path in (finished / "figures" / section).glob("*.png")}
         assert drawn == set(re.findall(rf"figures/{section}/([\w.-]+)", text))
     assert re.search(
-        r"was [\d.]+ in 2008 \(95\S* interval .* ratio to 2000.* in 2000 and .* in 2007", text
+        r"The combined index .* [\d.]+ in 2008.*\(95\S* interval .*@tbl-combine-index-total", text
     )
     assert "Type III tests" in text
     assert "withheld, because the data are restricted" in text

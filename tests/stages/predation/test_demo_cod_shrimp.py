@@ -101,4 +101,4 @@ def test_the_sections_quote_the_results(results, repository, stock_text):
     }
     for section, value in expected.items():
         written = write_section(section, results, stock, repository / "reports")
-        assert f"{value:,.0f}" in written.parts["summary"]
+        assert f"{value:,.0f}" in written.parts["results"]

@@ -48,8 +48,8 @@ class _FirstPage:
         paragraphs = [self.findings.placed("headline")] if advises else []
         for number, (_, own) in enumerate(groupby(rest, lambda each: each.section)):
             findings = list(own)
-            # A sentence or two are no paragraph.
-            if number and len(findings) < 3:
+            # A sentence or two are no paragraph, unless they start from a basis of their own.
+            if number and len(findings) < 3 and findings[0].kind != "basis":
                 paragraphs[-1] += findings
             else:
                 paragraphs.append(findings)
@@ -99,7 +99,7 @@ _HEADINGS = {
     "dependence": "Sensitive result",
     "wide_interval": "Wide interval",
     "thin_data": "Thin data",
-    "conflict": "Conflicting data",
+    "conflict": "Disagreement",
 }
 
 

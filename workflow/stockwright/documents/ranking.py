@@ -27,7 +27,9 @@ def rank(
         if finding.is_caution:
             return -finding.bearing, get_args(CautionKind).index(finding.kind), place
         minor = finding.bearing == Bearing.LOW or finding.kind == "basis"
-        return minor, _FIRST.get(finding.kind, len(_FIRST)), place, -finding.bearing
+        news = -finding.adverse, -("change" in finding.numbers)
+        kind = _FIRST.get(finding.kind, len(_FIRST))
+        return minor, kind, place, -finding.bearing, *news * (finding.kind == "change")
 
     # What another result sums up is told there.
     own = (
@@ -61,11 +63,13 @@ def _placed(results: list[Finding]) -> list[Finding]:
         if number < _MOST_IN_ABSTRACT or each.bearing == Bearing.HIGH or each.kind == "status"
     ]
 
+    main = {each.step for each in abstract if each.bearing == Bearing.HIGH}
+
     def place(finding: Finding) -> Place:
         if finding in headline:
             return "headline"
         explains = finding.kind == "basis" and finding.bearing > Bearing.LOW
-        if finding in abstract or (explains and finding.step in {f.step for f in abstract}):
+        if finding in abstract or (explains and finding.step in main):
             return "abstract"
         return "body"
 
@@ -104,7 +108,7 @@ def _matters(
     caution: Finding, shown: Sequence[Finding], behind: set[str], weights: Mapping[str, float]
 ) -> bool:
     """Whether it is about something that the abstract rests on. In doubt, it is."""
-    if caution.kind in ("failed_check", "risk") or not shown:
+    if caution.kind in ("failed_check", "risk", "dependence") or not shown:
         return True
     if caution.step not in behind:
         return False

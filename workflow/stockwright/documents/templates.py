@@ -87,6 +87,7 @@ def write_section(section: str, results: Results, stock: Stock, reports: Path) -
     values = {
         **floats.functions,
         "say": partial(_say, _section_findings(section, results, stock)),
+        "given": partial(names.given_label, results),
         "named": partial(names.label, results),
         "titled": partial(names.title, results),
         "of_label": partial(names.of_label, results),

@@ -165,6 +165,5 @@ def _notes(
         yield Note(
             "warning",
             f"The bathymetry grid's cells are {cell_km:.1f} km long. A grid this coarse misjudges "
-            "the bottom area of coasts with fjords and islands: ETOPO5, at 9 km, gives 1.5 times "
-            "the published area of IPHC Area 2C.",
+            "the bottom area of coasts with fjords and islands.",
         )

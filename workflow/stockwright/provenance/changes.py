@@ -135,7 +135,10 @@ def _moved(table: pd.DataFrame) -> Iterator[tuple[str, ...]]:
         if pd.isna(row.change) or old_year != new_year:
             if pd.isna(row.old_last) and pd.isna(row.new_last):
                 continue
-            years = " to ".join(dict.fromkeys(filter(None, (old_year, new_year))))
+            years = old_year or new_year
+            if old_year and new_year and old_year != new_year:
+                # Its change is the revision and the years' own change together.
+                years = f"old {old_year} to new {new_year}"
             comparable = row.old_last and pd.notna(row.scale)
             change = _signed(row.new_last / row.old_last - 1) if comparable else ""
             yield (*name, years, amount(row.old_last), amount(row.new_last), change, "")

@@ -9,9 +9,18 @@ Level = Literal["info", "warning", "failed"]
 _SENTENCE = re.compile(r"(?:`[^`]*`|.)+?(?:[.?](?= +[A-Z`])|$)", re.DOTALL)
 _HINT = re.compile(
     r"(?:Add|Check|Choose|Confirm|Consider|Correct|Give|Leave|List|Lower|Name|Raise|Remove"
-    r"|Restate|See|Set|State|Try|Use) |.*`",
+    r"|Restate|Otherwise see|See|Set|State|Try|Use) |.*`",
     re.DOTALL,
 )
+_COUNTED = re.compile(r"([\d,]+) (\w+)\(s\)((?: of \w+)?)(?: (are|have|differ)\b)?")
+_SINGULAR = {"are": "is", "have": "has", "differ": "differs"}
+
+
+def _agreeing(count: re.Match[str]) -> str:
+    """`1 row is` and `2 rows are`, for a terminal's `row(s) are`."""
+    figure, noun, of, verb = count.groups()
+    noun, verb = (noun, _SINGULAR.get(verb)) if figure == "1" else (f"{noun}s", verb)
+    return f"{figure} {noun}{of} {verb or ''}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,8 @@ class Note:
     def statement(self) -> str:
         """What a reader is told."""
         first, *rest = self._sentences
-        return " ".join([first.replace("`", ""), *(s for s in rest if not _HINT.match(s))])
+        told = " ".join([first.replace("`", ""), *(s for s in rest if not _HINT.match(s))])
+        return _COUNTED.sub(_agreeing, told)
 
     @property
     def hint(self) -> str:

@@ -48,7 +48,24 @@ def loss_notes(rows: "Rows") -> list[Note]:
     serious = faulty > rows.grain.tolerated * wanted or any("empty_is_zero" in w for w in ways_out)
     if not serious and rows.schema.is_restricted(rows.spec.access):
         return []
-    return [Note("warning" if serious else "info", " ".join([message, *ways_out]))]
+    message = " ".join([message, *ways_out])
+    return [Note("warning", message, years=_years_hit(rows)) if serious else Note("info", message)]
+
+
+def _years_hit(rows: "Rows") -> tuple[int, ...]:
+    """The years that lose more than the tolerated share of their rows, if the losses are of no
+    concern elsewhere."""
+    if "year" not in rows or not rows.grain.tolerated:
+        return ()
+    faulty = rows.ledger.faulty
+    years = np.nan_to_num(rows.floats("year")).clip(0, 2201).astype(int)
+    lost, wanted = (np.bincount(years, each, 2202) for each in (faulty, faulty | rows.usable))
+    hit = lost > rows.grain.tolerated * wanted
+    # A row with an impossible year could belong to any.
+    hit[:1800] = hit[2201:] = False
+    if lost[~hit].sum() > rows.grain.tolerated * wanted[~hit].sum():
+        return ()
+    return tuple(np.flatnonzero(hit).tolist())
 
 
 def empty_advice(rows: "Rows", name: str) -> str:

@@ -54,7 +54,7 @@ def doubt_ranges(rows: "Rows") -> None:
             rows.warn(
                 rows.usable & ((values < low) | (values > high)) & (values != 0),
                 f"Rows whose {name} is outside {span.strip()}",
-                "They are used: check its unit under `units`, or list a code under `missing`.",
+                "They are used. Check its unit under `units`, or list a code under `missing`.",
             )
 
 

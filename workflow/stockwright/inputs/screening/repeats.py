@@ -32,7 +32,7 @@ def drop_duplicates(rows: "Rows") -> None:
     what = f"Rows of the {rows.name} that are exact duplicates of an earlier row"
     if rows.spec.duplicates != "drop":
         rows.flags["repeats an earlier row"] = found
-        advice = "They were kept; if the same records are given twice, set `duplicates: drop`."
+        advice = "They were kept. If the same records are given twice, set `duplicates: drop`."
         rows.warn(found, what, advice)
     elif rows.ledger.leave_out(found, "duplicate"):
         others = len(found) - len(exact)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from stockwright.inputs.schema import ADDING, MEASURING, Role
 from stockwright.inputs.screening.checks import SENTINELS, is_sentinel
+from stockwright.results.notes import Note
 
 if TYPE_CHECKING:
     from stockwright.inputs.rows import Rows
@@ -29,11 +30,11 @@ def screen_measures(rows: "Rows") -> None:
         zero = rows.reject(values == 0, f"zero {name}") if is_effort else 0
         # More than these are warned of with the table's other losses.
         if 0 < zero <= rows.grain.tolerated * (zero + np.count_nonzero(rows.usable)):
-            rows.note(
-                "warning",
-                f"{name.capitalize()} is zero in {zero:,} of the rows, which give no catch rate "
-                "and are rejected.",
+            message = (
+                f"{name.capitalize()} is zero in {zero:,} of the rows. Such a row gives no catch "
+                "rate, and is rejected."
             )
+            rows.remarks.append(Note("warning", message, minor=zero <= 0.01 * len(values)))
 
 
 def _screen_nines(rows: "Rows", name: str, values: NDArray[np.float64]) -> None:

@@ -1,1 +1,1 @@
-"""The findings that stages share: the course of a series, its precision, and a status."""
+"""The findings that stages share: the course of a series, thin data, and a status."""

@@ -1,7 +1,7 @@
 """What is found in any yearly series: its course, its last years, and how well it is known."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -12,6 +12,7 @@ from stockwright.presentation.findings.turning_points import _Contrasts, _Story,
 from stockwright.presentation.text.numbers import interval, number, percent, significant
 from stockwright.presentation.text.wording import _NO_TREND, _sentence, trend
 from stockwright.results.findings import Bearing, Finding
+from stockwright.results.index_series import IndexSeries
 
 _RECENT_YEARS = 5
 _WIDE = 3
@@ -29,16 +30,19 @@ class YearlySeries:
     """`year`, `value` and `se_log`, which is 0 if exact. Where they apply: `lower`, `upper`,
     `se_log_vs_base`, and `part_year`."""
     table: str
-    """The table that prints these values and intervals, in this `style`."""
+    """The table that prints these values and intervals, in this `style`. Only a series of low
+    bearing can do without."""
     style: Callable[[Any], str] = significant
     unit: str = ""
     figure: str = ""
     base_year: int | None = None
     bearing: Bearing = Bearing.HIGH
-    """Below HIGH, an abstract tells only its last rise or fall."""
+    """Below HIGH, an abstract tells its course only from the peak on."""
     is_abundance: bool = True
     """Whether a fall is bad news."""
     inputs: Mapping[str, float] = field(default_factory=dict)
+    sequel: str = ""
+    """A sentence about the last year, to follow that of the course."""
 
     def findings(self) -> Iterator[Finding]:
         if len(self._rows):
@@ -60,7 +64,9 @@ class YearlySeries:
 
     def _finding(self, kind: Any, text: str, **more: Any) -> Finding:
         about: dict[str, Any] = {"step": self.step, "subject": self.subject}
-        return Finding(kind=kind, text=_sentence(text), tables=(self.table,), **about | more)
+        return Finding(
+            kind=kind, text=_sentence(text), tables=(self.table,) * bool(self.table), **about | more
+        )
 
     def _course(self) -> Finding:
         turns, values = self._told.turns, self._rows["value"]
@@ -71,19 +77,26 @@ class YearlySeries:
         if turns and values[turns[-2]] > 0:
             numbers["change"] = values[turns[-1]] / values[turns[-2]] - 1
             numbers["change_since"] = self._rows["year"][turns[-2]]
-        highest = max((values[at] for at in turns), default=0)
+        heights = [values[at] for at in turns]
+        highest = max(heights, default=0)
         text = self._legs(turns) if turns else self._calm()
-        shortened = len(turns) > 2 and self.bearing < Bearing.HIGH
-        return self._finding(
+        # A small recovery must not be told without the fall before it.
+        since = min(heights.index(highest), len(turns) - 2) if turns else 0
+        shortened = since > 0 and self.bearing < Bearing.HIGH
+        course = self._finding(
             "change" if self._last else "level",
             text,
-            brief=_sentence(self._legs(turns[-2:])) if shortened else "",
+            brief=_sentence(self._legs(turns[since:])) if shortened else "",
             bearing=self.bearing,
             numbers=numbers,
             adverse=self.is_abundance and bool(values.iloc[-1] < _ADVERSE_FALL * highest),
             figure=self.figure,
             inputs=self.inputs,
         )
+        text, brief = (
+            each and f"{each} {self.sequel}".strip() for each in (course.text, course.brief)
+        )
+        return replace(course, text=text, brief=brief)
 
     def _legs(self, turns: tuple[int, ...]) -> str:
         values, clauses = self._rows["value"], list[str]()
@@ -121,11 +134,11 @@ class YearlySeries:
             f"{self.name} varied without a clear trend, between {low} and {high}, and was {latest}"
         )
 
-    def _value(self, at: int) -> str:
+    def _value(self, at: int, marked: bool = True) -> str:
         row = self._rows.iloc[at]
-        when = f"{'part of ' if row.get('part_year') else ''}{int(row['year'])}"
+        incomplete = " (an incomplete year)" if row.get("part_year") and marked else ""
         amount = f"{self.style(row['value'])} {self.unit}".strip() if row["value"] else "zero"
-        return f"{amount} in {when}"
+        return f"{amount} in {int(row['year'])}{incomplete}"
 
     def _extreme(self, at: int) -> int:
         """1 for the highest year of a series that is long enough to have one, −1 for the lowest."""
@@ -137,7 +150,8 @@ class YearlySeries:
         return ("", "a peak of ", "a low of ")[self._extreme(at) * inner] + self._value(at)
 
     def _latest(self, turns: tuple[int, ...]) -> str:
-        row, text, remarks = self._rows.iloc[-1], self._value(self._last), []
+        row, text = self._rows.iloc[-1], self._value(self._last, marked=False)
+        remarks = ["an incomplete year"] if row.get("part_year") else []
         if self._last in turns and (side := self._extreme(self._last)):
             text += f", the {'highest' if side > 0 else 'lowest'} of the series"
         if row.get("upper", 0) > row.get("lower", 0):
@@ -188,3 +202,12 @@ def _size(ratio: float) -> str:
     if ratio >= 1.99:
         return f"by {number(100 * (ratio - 1))}%"
     return "by " + percent(abs(ratio - 1)).replace(">", "more than ").replace("<", "less than ")
+
+
+def index_rows(table: pd.DataFrame, part_years: Collection[str] = ()) -> pd.DataFrame:
+    """One series of an index table, as `YearlySeries` takes it."""
+    rows = IndexSeries(table).up_to_scale().rename(columns={"index": "value"})
+    rows["part_year"] = rows["year"].astype(str).isin(part_years)
+    if "se_log_vs_base" in table:
+        rows["se_log_vs_base"] = table["se_log_vs_base"].to_numpy()
+    return rows

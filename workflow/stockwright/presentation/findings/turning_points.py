@@ -79,10 +79,11 @@ def _turns(series: _Contrasts, last: int) -> tuple[int, ...]:
         turns.insert(0, 0)
     later = turns[-1]
     rebound = series.extreme(1 if series.log[later] < series.log[turns[-2]] else -1, later)
-    remaining = last - later
-    if all(series.differ(rebound, end, remaining, _LEAST_TURN) for end in (later, last)):
+    # Beside a collapse or a boom, a small wobble is no part of the story.
+    remaining, least = last - later, max(_LEAST_TURN, np.ptp(series.log[turns]) / 6)
+    if all(series.differ(rebound, end, remaining, least) for end in (later, last)):
         turns += [rebound, last]
-    elif series.differ(later, last, 1, _LEAST_TURN / 2):
+    elif series.differ(later, last, remaining, _LEAST_TURN / 2):
         turns.append(last)
     return tuple(turns[-_MOST_LEGS - 1 :])
 

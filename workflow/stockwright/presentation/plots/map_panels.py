@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm
+from matplotlib.colors import Colormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
@@ -49,7 +49,12 @@ def log_scale(values: ArrayLike) -> LogNorm:
 
 
 def colour_bar(
-    figure: Figure, axes: list[Axes], scale: LogNorm, colours: str, label: str, shrink: float = 0.6
+    figure: Figure,
+    axes: list[Axes],
+    scale: LogNorm,
+    colours: str | Colormap,
+    label: str,
+    shrink: float = 0.6,
 ) -> None:
     bar = figure.colorbar(
         ScalarMappable(scale, colours),

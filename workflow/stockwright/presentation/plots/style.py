@@ -20,7 +20,8 @@ PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8C8C8C"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 DASHES = ("-", "--", "-.", ":")
-SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
+SEQUENTIAL, DIVERGING = "viridis_r", "RdBu_r"
+"""On every scale of amounts, darker is more."""
 LAND, SEA = "#E4E0D5", "#FFFFFF"
 WIDTH_IN = 6.5
 """The width of the text on a page. Documents show a figure at nine tenths of it."""
@@ -31,6 +32,7 @@ _REFERENCE_LINES: dict[str, tuple[str, Any]] = {
     "precautionary": (BLACK, (0, (4, 4))),
     "limit": (VERMILION, ":"),
 }
+_BAND = "interval"
 _STYLE: Any = {
     "text.parse_math": False,
     "font.family": "DejaVu Sans",
@@ -123,11 +125,11 @@ def band(
     if lower is not None and upper is not None:
         low, high = by_year(lower), by_year(upper)
         shade = {"color": style["color"], "alpha": 0.2}
-        axes.fill_between(every_year, low, high, linewidth=0, **shade)
+        axes.fill_between(every_year, low, high, linewidth=0, gid=_BAND, **shade)
         known = np.pad(np.isfinite(low + high), 1)
         alone = known[1:-1] & ~known[:-2] & ~known[2:]
         if alone.any():
-            axes.vlines(every_year[alone], low[alone], high[alone], linewidth=5, **shade)
+            axes.vlines(every_year[alone], low[alone], high[alone], linewidth=5, gid=_BAND, **shade)
     whole_years(axes)
 
 
@@ -148,7 +150,26 @@ def from_zero(axes: Axes) -> None:
     axes.update_datalim([(0, 0)], updatex=False)
     axes.autoscale_view()
     axes.set_ylim(bottom=0)
+    _clip_bands(axes)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def _clip_bands(axes: Axes) -> None:
+    """One wide interval would flatten the series. The axis ends below it, where a mark says so."""
+    bands = [each for each in axes.collections if each.get_gid() == _BAND]
+    if not bands or axes.patches or len(axes.get_shared_y_axes().get_siblings(axes)) > 1:
+        return
+    heights = [np.asarray(line.get_ydata(), dtype=float) for line in axes.lines]
+    highest = np.nanmax(np.concatenate([[0], *heights]))
+    outline = np.vstack([np.zeros((1, 2)), *(p.vertices for b in bands for p in b.get_paths())])
+    if highest > 0 and outline[:, 1].max() > 2.5 * highest:
+        top = 1.6 * highest
+        beyond = np.unique(outline[outline[:, 1] > top, 0])
+        mark: dict[str, Any] = {"color": GREY, "clip_on": False, "markersize": 4}
+        axes.plot(
+            beyond, np.full(beyond.size, top), "^", label="Interval runs off the axis", **mark
+        )
+        axes.set_ylim(0, top)
 
 
 def reference_line(axes: Axes, value: float, label: str | None = None, kind: str = "") -> None:

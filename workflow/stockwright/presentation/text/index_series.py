@@ -1,6 +1,5 @@
 """What every section says of a relative index: its last value, its trend and its table."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,6 @@ import pandas as pd
 from stockwright.presentation.text.numbers import interval, significant
 from stockwright.presentation.text.wording import compared, trend
 from stockwright.results.index_series import IndexSeries
-from stockwright.results.index_table import Z_95
 
 RECENT_YEARS = 5
 INDEX_COLUMNS: dict[str, Any] = {
@@ -61,13 +59,7 @@ class SeriesSummary:
             if str(self.last_year) in self.part_years
             else self.last_year
         )
-        limits = self.interval
-        if self.last_year != self.base_year:
-            # The interval about the mean could exclude 1 where the comparison finds no difference.
-            spread = math.exp(Z_95 * last["se_log_vs_base"])
-            limits = interval(last["index"] / spread, last["index"] * spread, significant)
-            limits += f" as a ratio to {self.base_year}"
-        value = f"{significant(last['index'])} in {when} (95% interval {limits})"
+        value = f"{significant(last['index'])} in {when} (95% interval {self.interval})"
         return f"{value}, {' and '.join(others)}" if others else value
 
     @property

@@ -14,6 +14,8 @@ def label(results: Results, name: str, section: str = "", quoted: bool = True) -
     """For the middle of a sentence. A name without a label is set in quotation marks."""
     if given := given_label(results, name, section):
         return given
+    if name == "total":
+        return "the whole stock"
     entry, _, part = name.partition(".")
     if part and (given := given_label(results, entry, section)):
         return f"{given} ({results.labels.get(part, part)})"

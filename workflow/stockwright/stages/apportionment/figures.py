@@ -28,7 +28,9 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
 
 def shares_over_time(shares: pd.DataFrame) -> Figure:
     areas = list(shares.groupby("area", sort=False))[:MOST_PANELS]
-    figure, panels = style.panels(len(areas), 3 if len(areas) > 4 else 2, 1.6, sharex=True)
+    figure, panels = style.panels(
+        len(areas), 4 if len(areas) > 6 else 3 if len(areas) > 4 else 2, 1.5, sharex=True
+    )
     adjusted = not np.allclose(shares["share"], shares["share_unadjusted"])
     for axes, (area, own) in zip(panels, areas, strict=True):
         percent = 100 * own[["share", "lower", "upper", "share_unadjusted"]]
@@ -39,6 +41,7 @@ def shares_over_time(shares: pd.DataFrame) -> Figure:
             style.band(axes, own["year"], percent["share_unadjusted"], number=1, **plain)
         axes.set_title(area)
         axes.set_xlim(shares["year"].min() - 0.6, shares["year"].max() + 0.6)
+        axes.xaxis.set_major_locator(MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]))
         style.from_zero(axes)
     figure.supylabel("Share of the biomass (%)")
     style.legend(figure)

@@ -1,7 +1,9 @@
 """What the document says of the apportionment."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +12,7 @@ from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import MISSING, amount, interval, number, percent
 from stockwright.presentation.text.tables import Style, Table, table_of
 from stockwright.results import Results
+from stockwright.stages.apportionment.findings import _has_error, _shown
 from stockwright.stages.apportionment.labels import ADJUSTMENTS, METHODS
 from stockwright.stages.apportionment.settings import Apportionment
 
@@ -29,18 +32,20 @@ def content(results: Results, offers: Offers) -> Content:
         for name in ("shares", "totals", "alternatives", "density")
     )
     options, surplus, habitat = tables["options"], tables["surplus_production"], tables["habitat"]
-    shown = _amounts_like(now["total_yield"].fillna(now["biomass"]))
+    shown = _shown(now)
+    if not _has_error(settings):
+        totals = totals.assign(**dict.fromkeys(totals.filter(regex="_(lower|upper)$"), math.nan))
     values = {
         **summary,
         "survey_year": summary["year"],
         "settings": settings,
         "weights": [weight / sum(settings.year_weights) for weight in settings.year_weights],
         "now": now,
-        "largest": now.loc[now["share"].idxmax()],
+        "strongest": _strongest(tables["adjustments"]),
+        "furthest": _furthest(methods),
         "total": totals.iloc[0] if len(totals) else None,
         "has_yield": bool(now["total_yield"].notna().any()),
         "has_fishery_yield": bool(now["fishery_yield"].notna().any()),
-        "summary_table": _summary_table(now, totals, shown, summary["unit"]),
         "negative_option": bool(options["negative_yield"].any()),
         "shares_table": _shares_table(now, totals, shown),
         "yield_table": _yield_table(now, totals, shown),
@@ -82,14 +87,27 @@ def content(results: Results, offers: Offers) -> Content:
     return Content("Apportionment", values, quotes)
 
 
+def _strongest(adjustments: pd.DataFrame) -> dict[str, Any] | None:
+    """The single adjustment that moves a share by the most percentage points."""
+    single = adjustments[adjustments["adjustment"] != "chosen"].dropna(subset="change")
+    if single.empty:
+        return None
+    row = single.iloc[single["change"].abs().argmax()]
+    return {**row, "name": ADJUSTMENTS[row["adjustment"]], "before": row["share"] - row["change"]}
+
+
+def _furthest(methods: pd.DataFrame) -> dict[str, Any] | None:
+    """The share by another method that lies furthest from the survey's."""
+    survey = methods[methods["method"] == "survey"].set_index("area")["share"]
+    others = methods[methods["method"] != "survey"].dropna(subset="share")
+    if others.empty or survey.empty:
+        return None
+    row = others.iloc[(others["share"] - others["area"].map(survey)).abs().argmax()]
+    return {**row, "name": METHODS.get(row["method"], row["method"]), "survey": survey[row["area"]]}
+
+
 def _points(share: float) -> str:
     return number(100 * share, 1)
-
-
-def _amounts_like(amounts: pd.Series) -> partial[str]:
-    """The same decimals down a column: enough for four digits in its largest value."""
-    largest = float(amounts.abs().max())
-    return partial(number, decimals=sum(largest < 10.0**power for power in range(-2, 4)))
 
 
 def _with_intervals(now: pd.DataFrame, totals: pd.DataFrame, shown: partial[str]) -> pd.DataFrame:
@@ -114,17 +132,6 @@ def _shares_table(now: pd.DataFrame, totals: pd.DataFrame, shown: partial[str]) 
     return table_of(_with_intervals(now, totals, shown), columns)
 
 
-def _summary_table(
-    now: pd.DataFrame, totals: pd.DataFrame, shown: partial[str], unit: str
-) -> Table:
-    columns: dict[str, str | tuple[str, Style]] = {"area": "Area", "share": ("Share (%)", _points)}
-    columns["share_interval"] = ("95% interval", str)
-    for name in ("biomass", "total_yield", "fishery_yield"):
-        if now[name].notna().any():
-            columns[name] = (f"{name.replace('_', ' ').capitalize()} ({unit})", shown)
-    return table_of(_with_intervals(now, totals, shown), columns)
-
-
 def _yield_table(now: pd.DataFrame, totals: pd.DataFrame, shown: partial[str]) -> Table:
     columns: dict[str, str | tuple[str, Style]] = {
         "area": "Area",
@@ -143,13 +150,17 @@ def _habitat_table(habitat: pd.DataFrame) -> Table:
     columns: dict[str, str | tuple[str, Style]] = {"area": "Area"}
     if (habitat["area"] != habitat["subarea"]).any():
         columns["subarea"] = "Subarea"
-    columns |= {"nmi2": ("Bottom area (nmi²)", amount), "source": "Source"}
+    columns["nmi2"] = ("Bottom area (nmi²)", amount)
+    if habitat["source"].nunique() > 1:
+        columns["source"] = "Source"
     if habitat.loc[habitat["source"] == "typed", "computed_nmi2"].notna().any():
         columns["computed_nmi2"] = ("From the grid (nmi²)", amount)
     if habitat["unsurveyed_share"].notna().any():
         columns["unsurveyed_share"] = ("Outside the surveyed depths", percent)
     parts = habitat["subarea"].where(habitat["subarea"] != habitat["area"], "")
-    return table_of(habitat.assign(subarea=parts), columns)
+    return table_of(
+        habitat.assign(subarea=parts, source=habitat["source"].replace("typed", "given")), columns
+    )
 
 
 def _option_definitions(settings: Apportionment, options: pd.DataFrame) -> Table:

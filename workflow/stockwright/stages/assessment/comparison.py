@@ -74,7 +74,7 @@ def rho_notes(rho: pd.DataFrame) -> list[Note]:
     return [
         Note(
             "warning",
-            f"Mohn's rho of SSB is {value:.2f}, outside the usual range of {low} to {high}: "
+            f"Mohn's rho of SSB is {value:.3f}, outside the usual range of {low} to {high}: "
             f"later data have tended to revise SSB {'down' if value > 0 else 'up'}.",
         )
         for value in rho.loc[rho["quantity"] == "ssb", "rho"]

@@ -210,7 +210,7 @@ def _refits(
             look = style.series_style(number)
             look.update(markevery=[-1], markersize=4.5)
             if column == "peel":
-                shade = mpl.colormaps[style.SEQUENTIAL](0.2 + 0.65 * number / len(runs))
+                shade = mpl.colormaps[style.SEQUENTIAL](0.8 - 0.65 * number / len(runs))
                 look |= {"color": shade, "linestyle": "-"}
             if converged:
                 axes.plot(rows["year"], rows["estimate"], lw=1.1, label=labels[name], **look)

@@ -11,6 +11,7 @@ from stockwright.presentation.text.part_years import footnote, starred
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.presentation.text.wording import years
 from stockwright.results import Results
+from stockwright.stages.catches.findings import _column_style
 from stockwright.stages.catches.settings import Catches
 
 TOTAL = "total"
@@ -24,13 +25,15 @@ def content(results: Results, offers: Offers) -> Content:
     totals = by_area[(by_area["area"] == TOTAL) & by_area["catch_t"].notna()]
     whole = totals[~totals["part_year"]]
     last = None if totals.empty else (totals if whole.empty else whole).iloc[-1]
+    effort = whole.dropna(subset=["effort", "cpue"])
     unit = summary["effort_unit"].replace("2", "²")
     values = summary | {
         "settings": results.setting("catches", "catches", Catches),
         "years": years(by_area.loc[by_area["catch_t"].notna(), "year"]),
-        "last": last,
-        "peak": None if totals.empty else totals.loc[totals["catch_t"].idxmax()],
-        "last_tacs": [] if last is None else list(tac[tac["year"] == last["year"]].itertuples()),
+        "fished": None if effort.empty else effort.iloc[-1],
+        "effort_style": _column_style(by_area.loc[by_area["area"] == TOTAL, "effort"]),
+        "rate_style": _column_style(by_area.loc[by_area["area"] == TOTAL, "cpue"]),
+        "unit": unit,
         "has_tac": not tac.empty,
         "has_effort": by_area["effort"].notna().any(),
         "withheld": by_area["withheld"].any(),
@@ -75,7 +78,9 @@ def _effort_table(by_area: pd.DataFrame, unit: str) -> Table:
     areas = sorted(set(by_area["area"]) - {TOTAL})
     labels = {"catch_t": "catch (t)", "effort": f"effort ({unit})", "cpue": f"CPUE (kg/{unit})"}
     series = [
-        by_area[by_area["area"] == area].set_index("year")[column].rename(f"{area} {label}")
+        by_area[by_area["area"] == area]
+        .set_index("year")[column]
+        .rename(f"{area[0].upper()}{area[1:]} {label}")
         for area in [*(areas if len(areas) > 1 else []), TOTAL]
         for column, label in labels.items()
     ]
@@ -87,7 +92,6 @@ def _by_year(series: list[pd.Series], marked: pd.DataFrame) -> Table:
     wide = wide.assign(year=wide.index.astype(int))
     wide["part_year"] = wide["year"].isin(marked.loc[marked["part_year"].astype(bool), "year"])
     columns: dict[Any, Any] = {
-        number: (str(each.name), 0 if each.max() >= 1000 else amount)
-        for number, each in enumerate(series)
+        number: (str(each.name), _column_style(each)) for number, each in enumerate(series)
     }
     return table_of(starred(wide), {"year": "Year", **columns})

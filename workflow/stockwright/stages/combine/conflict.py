@@ -52,14 +52,14 @@ def conflict(
             "The series disagree by more than their own errors allow, most in "
             f"{table['year'][table['standardised'].abs().idxmax()]}. "
         )
-        if special.chdtrc(df, in_model) < 0.01:
+        if uncovered := bool(special.chdtrc(df, in_model) < 0.01):
             message += (
                 f"The intervals of the combined index should be about {np.sqrt(in_model / df):.1f} "
                 "times as wide. `extra_variance: true` allows for that."
             )
         else:
             message += "The variances as widened by the area weights are large enough to cover it."
-        notes.append(Note("warning", message))
+        notes.append(Note("warning", message, minor=not uncovered))
     return table, {"chi_squared": statistic, "df": df, "p": p}, notes
 
 

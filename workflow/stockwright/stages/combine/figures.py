@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from stockwright.presentation.plots import style
+from stockwright.presentation.text.names import title
 from stockwright.results import Results
 from stockwright.results.index_table import Z_95
 
@@ -21,7 +22,9 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
         index, values = (results.table(f"{folder}/{file}.csv") for file in ("index", "residuals"))
         label = f"Index ({results.json(f'{folder}/fit.json')['base_year']} = 1)"
         names = results.table(f"{folder}/series.csv")["series"]
-        series = [values[values["series"] == each] for each in names]
+        series = [
+            values[values["series"] == each].assign(series=title(results, each)) for each in names
+        ]
         yield f"index {name}", _index_figure(index, series, label)
         for page, first in enumerate(range(0, len(series), PER_FIGURE), 1):
             shown = series[first : first + PER_FIGURE]
@@ -29,7 +32,7 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
 
 
 def _index_figure(index: pd.DataFrame, series: list[pd.DataFrame], label: str) -> Figure:
-    figure, axes = style.single()
+    figure, axes = style.single(2.7)
     style.band(
         axes, index["year"], index["index"], index["lower"], index["upper"], label="Combined"
     )

@@ -8,10 +8,12 @@ import pandas as pd
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.index_series import INDEX_COLUMNS, SeriesSummary
+from stockwright.presentation.text.names import label, title
 from stockwright.presentation.text.numbers import amount, significant
 from stockwright.presentation.text.tables import table_of
 from stockwright.presentation.text.wording import years
 from stockwright.results import Results
+from stockwright.stages.combine.findings import _for, _part_years
 from stockwright.stages.combine.settings import Combine
 
 _SERIES_PER_FIGURE = 8
@@ -20,12 +22,14 @@ _SERIES_PER_FIGURE = 8
 def content(results: Results, offers: Offers) -> Content:
     combinations = [_combination(results, name) for name in results.names("combine")]
     quotes = {key: value for each in combinations for key, value in each["index"].quotes.items()}
-    chains = pd.DataFrame([{"name": each["name"], **each["fit"]} for each in combinations])
+    chains = pd.DataFrame(
+        [{"name": title(results, each["name"], "combine"), **each["fit"]} for each in combinations]
+    )
     columns: dict[str, Any] = {
         "name": "Index",
         "chains": "Chains",
         "draws": "Draws in each",
-        "r_hat": ("Largest R-hat", 4),
+        "r_hat": ("Largest R-hat", 3),
         "ess_bulk": ("Least bulk ESS", 0),
         "ess_tail": ("Least tail ESS", 0),
         "divergences": "Divergences",
@@ -38,17 +42,6 @@ def content(results: Results, offers: Offers) -> Content:
     return Content("Combined index", values, quotes)
 
 
-def _part_years(results: Results, series: str) -> set[str]:
-    """The years of which a logbook behind this series has only a part."""
-    entry = series.partition(".")[0]
-    if results.has(f"cpue/{entry}"):
-        return set(results.json(f"cpue/{entry}/fit.json")["part_years"])
-    if results.has(f"combine/{entry}"):
-        parts = results.json(f"combine/{entry}/fit.json")["weights"]
-        return {year for part in parts for year in _part_years(results, part)}
-    return set()
-
-
 def _combination(results: Results, name: str) -> dict[str, Any]:
     folder = f"combine/{name}"
     settings: Combine = results.setting(folder, "combine", Combine)
@@ -57,6 +50,7 @@ def _combination(results: Results, name: str) -> dict[str, Any]:
         results.table(f"{folder}/{file}.csv") for file in ("index", "series", "residuals")
     )
     series["span"] = series["series"].map(values.groupby("series")["year"].agg(years))
+    series["series"] = [title(results, each) for each in series["series"]]
     index["count"] = index["year"].map(values["year"].value_counts())
     columns: dict[str, Any] = {"series": "Series", "span": "Years"}
     if settings.seabed:
@@ -66,10 +60,14 @@ def _combination(results: Results, name: str) -> dict[str, Any]:
     if settings.extra_variance:
         fitted["extra_variance"] = ("Extra variance", significant)
     fitted["rms_residual"] = ("RMS of standardised residuals", 2)
+    given = settings.extra_variance if isinstance(settings.extra_variance, dict) else {}
     return {
         "name": name,
+        "of": _for(results, name),
         "settings": settings,
         "fit": fit,
+        "estimated": [label(results, each) for each in settings.estimated],
+        "given_variance": [label(results, each) for each in given],
         "index": SeriesSummary(name, index, fit["base_year"], _part_years(results, name)),
         "index_table": table_of(index, INDEX_COLUMNS | {"count": "Series"}),
         "weights": table_of(series, columns),

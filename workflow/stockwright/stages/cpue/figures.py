@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from stockwright.presentation.plots import style
+from stockwright.presentation.text.names import title
 from stockwright.results import Results
 from stockwright.stages.cpue.influence_figures import cdi_figure, influence_figure, step_figure
 from stockwright.stages.cpue.residual_figures import residual_figure
@@ -24,7 +25,8 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
         )
         series = [rows for _, rows in index.groupby("series", sort=False)]
         for page, first in enumerate(range(0, len(series), PER_FIGURE), 1):
-            yield f"index {name} {page}", _index_figure(series[first : first + PER_FIGURE], fit)
+            shown = series[first : first + PER_FIGURE]
+            yield f"index {name} {page}", _index_figure(results, shown, fit)
         yield f"steps {name}", step_figure(results.table(f"{folder}/steps.csv", text=["added"]))
 
         influence = results.table(f"{folder}/influence.csv")
@@ -52,9 +54,9 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
             yield f"turnover {name}", _turnover_figure(turnover)
 
 
-def _index_figure(series: list[pd.DataFrame], fit: dict[str, Any]) -> Figure:
+def _index_figure(results: Results, series: list[pd.DataFrame], fit: dict[str, Any]) -> Figure:
     columns = 1 if len(series) == 1 else 2 if len(series) <= 6 else 3
-    figure, panels = style.panels(len(series), columns, 2.8 if columns == 1 else 2.3, sharex=True)
+    figure, panels = style.panels(len(series), columns, 2.3 if columns == 1 else 2.1, sharex=True)
     for axes, rows in zip(panels, series, strict=True):
         year, name = rows["year"], rows["series"].iloc[0]
         style.band(axes, year, rows["index"], rows["lower"], rows["upper"], label="Standardised")
@@ -72,7 +74,8 @@ def _index_figure(series: list[pd.DataFrame], fit: dict[str, Any]) -> Figure:
             axes.plot(part["year"], part["index"], "o", label="Part of a year", **hollow)
         axes.set_ylabel(f"Index ({fit['base_year'][name]} = 1)")
         if len(series) > 1:
-            axes.set_title(name)
+            part_name = name if name in results.labels else name.partition(".")[2]
+            axes.set_title(title(results, part_name) if "." in name else "All together")
         style.from_zero(axes)
     style.legend(figure)
     return figure

@@ -5,16 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from stockwright.config.offers import Offers, Series
+from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.index_series import INDEX_COLUMNS, SeriesSummary
+from stockwright.presentation.text.names import of_label
 from stockwright.presentation.text.numbers import amount, number, p_value, percent, significant
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.presentation.text.wording import listed
 from stockwright.results import Results
+from stockwright.stages.cpue.findings import _SERIES_PER_FIGURE, _index_with_counts
 from stockwright.stages.cpue.settings import Cpue
 
-_SERIES_PER_FIGURE = 12
 _MOST_ROWS = 150
 """A term with more coefficients is left to the result files."""
 _FAMILIES = {
@@ -29,15 +30,12 @@ _FAMILIES = {
 
 def content(results: Results, offers: Offers) -> Content:
     models = [_model(results, name) for name in results.names("cpue")]
-    combined = {name.partition(".")[0] for each in offers.every(Series) for name in each.made_from}
     series = [each for model in models for each in model["series"]]
     quotes = {key: value for each in series for key, value in each.quotes.items()}
     quotes |= {f"{model['name']}.r2": percent(model["fit"]["r2"]) for model in models}
     values = {
         "models": models,
         "families": {model["settings"].family for model in models},
-        # A series that goes into a combination is summed up there.
-        "headline": [each for each in series if each.name.partition(".")[0] not in combined][:4],
     }
     return Content("Standardised catch rates", values, quotes)
 
@@ -61,7 +59,7 @@ def _model(results: Results, name: str) -> dict[str, Any]:
     thin = fit.get("withheld_terms", [])
     # The intercept is the catch rate at each term's reference level, such as one vessel's.
     no_intercept = bool(thin) or (restricted and settings.identifies(fit["levels"]))
-    index = table("index").merge(table("annual"), on=["series", "year"], validate="1:1")
+    index = _index_with_counts(results, name)
     series = [
         SeriesSummary(str(each), rows, fit["base_year"][each], fit["part_years"])
         for each, rows in index.groupby("series", sort=False)
@@ -81,12 +79,15 @@ def _model(results: Results, name: str) -> dict[str, Any]:
         )
     return {
         "name": name,
+        "of": of_label(results, name, "cpue", alone=len(results.names("cpue")) == 1),
+        "terms": listed(map(_term, fit["terms"])),
+        "term": _term,
         "settings": settings,
         "fit": fit,
         "family": _FAMILIES[settings.family],
         "restricted": restricted,
         "series": series,
-        "index_tables": [_index_table(each.rows, fit) for each in series],
+        "index_tables": [_index_table(each.rows, fit, restricted) for each in series],
         "pages": math.ceil(len(series) / _SERIES_PER_FIGURE),
         "part_years": [year for year in fit["part_years"] if int(year) in set(index["year"])],
         "thin_terms": thin,
@@ -102,12 +103,18 @@ def _model(results: Results, name: str) -> dict[str, Any]:
     }
 
 
-def _index_table(rows: pd.DataFrame, fit: dict[str, Any]) -> Table:
+def _term(term: str) -> str:
+    return term.replace(":", " × ").replace("_", " ")
+
+
+def _index_table(rows: pd.DataFrame, fit: dict[str, Any], restricted: bool) -> Table:
     years = [f"{year}{'*' * (str(year) in fit['part_years'])}" for year in rows["year"]]
     columns: dict[str, Any] = INDEX_COLUMNS | {
         "nominal": (f"Raw ({fit['unit']})", amount),
         "hauls": ("Hauls", 0),
     }
+    if not restricted and rows["vessels"].notna().any():
+        columns["vessels"] = ("Vessels", 0)
     if (rows["positive"] < 1).any():
         columns["positive"] = ("With catch", percent)
     return table_of(rows.assign(year=years), columns)
@@ -163,16 +170,16 @@ def _part(
         }
     )
     overall["ms"] = (overall["ss"] / overall["df"]).where(overall.index < 2)
-    statistics = {"R-square" if squares else "Deviance explained": number(fit["r2"], 6)}
-    named = {"coeff_var": "Coeff var", "root_mse": "Root MSE", "mean_log_cpue": "Mean ln CPUE"}
+    statistics = {"R-square" if squares else "Deviance explained": number(fit["r2"], 3)}
+    named = {"root_mse": "Root MSE", "mean_log_cpue": "Mean ln CPUE"}
     if not squares:
         named = {"dispersion": "Pearson dispersion", "alpha": "α", "tweedie_power": "Power"}
-    statistics |= {label: significant(fit[key], 6) for key, label in named.items() if key in fit}
+    statistics |= {label: significant(fit[key], 4) for key, label in named.items() if key in fit}
     statistics["Skewness"] = number(fit["residuals"]["skewness"], 2)
     statistics["Kurtosis"] = number(fit["residuals"]["kurtosis"], 2)
     letter = "z" if known else "t"
-    headings: dict[str, Any] = {"term": "Parameter", "level": "Level", "estimate": ("Estimate", 6)}
-    headings |= {"flag": "", "se": ("Standard error", 6), "t": (f"{letter} value", 2)}
+    headings: dict[str, Any] = {"term": "Parameter", "level": "Level", "estimate": ("Estimate", 4)}
+    headings |= {"flag": "", "se": ("Standard error", 4), "t": (f"{letter} value", 2)}
     headings["p"] = (f"Pr > |{letter}|", p_value)
     estimates = coefficients.assign(
         level=coefficients["level"].fillna(""),

@@ -49,7 +49,8 @@ def _zero_notes(observations: pd.DataFrame, zero: np.ndarray, what: str, family:
     )
     if (shares == 1).any():
         message += f" Nothing was caught in {in_words(years[shares == 1])}, which has no index."
-    return [Note("warning", f"{message} The families delta_lognormal and tweedie use the zeros.")]
+    hint = "The families `delta_lognormal` and `tweedie` use the zeros."
+    return [Note("warning", f"{message} {hint}")]
 
 
 def _drop_levels_without_catch(selection: Selection, settings: Cpue) -> None:

@@ -12,7 +12,7 @@ from stockwright.results.notes import Note
 from stockwright.stages.harvest_rate.settings import HarvestRate
 
 _WITHHELD = (
-    " A restricted logbook's catch is withheld in years with under three vessels: give official "
+    " A restricted logbook's catch is withheld in years with under three vessels. Give official "
     "catches, or mark the logbook `access: public`."
 )
 

@@ -8,6 +8,7 @@ from stockwright.presentation.text.numbers import amount, significant, year
 from stockwright.presentation.text.part_years import starred
 from stockwright.presentation.text.tables import table_of
 from stockwright.results import Results
+from stockwright.stages.harvest_rate.findings import _for
 from stockwright.stages.harvest_rate.settings import HarvestRate
 
 _COLUMNS: dict[str, Any] = {
@@ -34,7 +35,7 @@ def content(results: Results, offers: Offers) -> Content:
             | {
                 "name": name,
                 "catch_cv": results.setting(folder, "harvest_rate", HarvestRate).catch_cv,
-                "last": last,
+                "of": _for(results, name),
                 "has_part_year": len(whole) < len(table),
                 "table": table_of(starred(table), _COLUMNS),
             }

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from stockwright.presentation.plots import style
+from stockwright.presentation.text.names import title
 from stockwright.results import Results
 
 PER_FIGURE = 12
@@ -19,6 +20,7 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
         figure, panels = style.panels(len(shown), 2 if len(shown) <= 6 else 3, sharex=True)
         for axes, rows in zip(panels, shown, strict=True):
             style.band(axes, rows["year"], rows["index"], rows["lower"], rows["upper"])
-            axes.set(title=rows["series"].iloc[0], ylabel=f"Index ({rows['unit'].iloc[0]})")
+            axes.set_title(title(results, rows["series"].iloc[0], "indices"))
+            axes.set(ylabel=f"Index ({rows['unit'].iloc[0]})")
             style.from_zero(axes)
         yield f"series {page}", figure

@@ -7,17 +7,25 @@ import pandas as pd
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
-from stockwright.presentation.text.numbers import significant
+from stockwright.presentation.text.names import label, title
+from stockwright.presentation.text.numbers import amount, significant
 from stockwright.presentation.text.tables import table_of
 from stockwright.presentation.text.wording import years
 from stockwright.results import Results
+from stockwright.stages.indices.findings import _SERIES_PER_FIGURE, _series
 
-_SERIES_PER_FIGURE = 12
+_VALUES: dict[str, Any] = {
+    "year": "Year",
+    "index": ("Index", amount),
+    "lower": ("Lower 95%", amount),
+    "upper": ("Upper 95%", amount),
+    "se_log": ("SE of log", 3),
+}
 
 
 def content(results: Results, offers: Offers) -> Content:
-    table = pd.concat(results.table(f"{each}/index.csv") for each in results.folders("indices"))
-    grouped = table.groupby("series", sort=False)
+    every = _series(results)
+    grouped = pd.concat(every.values()).groupby("series", sort=False)
     series = grouped.agg(years=("year", years), unit=("unit", "first"), se=("se_log", "median"))
     columns: dict[str, Any] = {
         "series": "Series",
@@ -30,8 +38,11 @@ def content(results: Results, offers: Offers) -> Content:
         quotes[f"{last['series']}.last_year"] = str(last["year"])
         quotes[f"{last['series']}.last_index"] = significant(last["index"])
     values = {
-        "names": series.index.tolist(),
-        "overview": table_of(series.reset_index(), columns),
+        "names": [label(results, name, "indices") for name in every],
+        "tables": {name: table_of(rows, _VALUES) for name, rows in every.items()},
+        "overview": table_of(
+            series.assign(series=[title(results, name, "indices") for name in every]), columns
+        ),
         "pages": math.ceil(len(series) / _SERIES_PER_FIGURE),
     }
     return Content("Supplied series", values, quotes)

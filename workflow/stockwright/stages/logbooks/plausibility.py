@@ -6,7 +6,7 @@ from stockwright.errors import InputError
 from stockwright.results.notes import Note
 
 MAX_VESSELS = 200_000
-_HAUL = "The column looks like a haul number: check `vessel` under `columns`."
+_HAUL = "The column looks like a haul number. Check `vessel` under `columns`."
 
 
 def too_many_vessels(rows: pd.DataFrame, source: str) -> None:

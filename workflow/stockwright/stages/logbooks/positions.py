@@ -11,7 +11,7 @@ from stockwright.inputs.screening.ledger import Ledger
 from stockwright.results.notes import Note
 from stockwright.stages.logbooks.settings import Logbook
 
-_SWAP_ADVICE = "Latitude and longitude look swapped: check `lat` and `lon` under `columns`."
+_SWAP_ADVICE = "Latitude and longitude look swapped. Check `lat` and `lon` under `columns`."
 
 
 def screen_positions(rows: pd.DataFrame, ledger: Ledger, logbook: Logbook) -> list[Note]:
@@ -104,7 +104,7 @@ def _flag_land(rows: pd.DataFrame, ledger: Ledger, logbook: Logbook) -> list[Not
         ledger.reject(inland, "position on land")
         text += " They were rejected."
     else:
-        text += " They are flagged and kept, but not mapped; `on_land: reject` rejects them."
+        text += " They are flagged and kept, but not mapped. `on_land: reject` rejects them."
     if share > 0.25:
         x, y = lon[inland], lat[inland]
         if np.abs(x).max() <= 90 and on_land(y, x).mean() < 0.1:

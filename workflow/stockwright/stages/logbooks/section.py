@@ -1,10 +1,12 @@
 """The logbooks: what they hold, how they were cleaned, and what became of every row."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from stockwright.config.corrections import Correction
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.names import given_label, label, of_label
 from stockwright.presentation.text.numbers import amount, number, percent
 from stockwright.presentation.text.part_years import footnote, starred
 from stockwright.presentation.text.tables import Table, table_of
@@ -20,7 +22,43 @@ def content(results: Results, offers: Offers) -> Content:
         for each in logbooks
         for key in ("rows", "rejected", "hauls", "vessels")
     }
-    return Content("Logbooks", {"logbooks": logbooks}, quotes)
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for each in logbooks:
+        alike.setdefault(tuple(each["treatment"]), []).append(each["name"])
+    treatments = [
+        ("" if len(alike) == 1 else _logbooks_of(results, names), steps)
+        for steps, names in alike.items()
+    ]
+    return Content("Logbooks", {"logbooks": logbooks, "treatments": treatments}, quotes)
+
+
+def _logbooks_of(results: Results, names: list[str]) -> str:
+    labels = listed(label(results, name, "logbooks") for name in names)
+    return f"the logbook{'s' * (len(names) > 1)} of {labels}"
+
+
+def _treatment(results: Results, settings: Logbook, needs_position: bool) -> Iterator[str]:
+    """What was done to a logbook besides the usual, as clauses."""
+    if settings.target:
+        species = (
+            given_label(results, each) or f"the species “{each}”" for each in settings.target
+        )
+        yield (
+            "the rows of each haul were gathered so that its effort counts once, and a haul "
+            f"without {listed(species, 'or')} has a catch of zero"
+        )
+    if share := settings.min_target_share:
+        yield f"only hauls in which the target was at least {percent(share)} of the catch were used"
+    for each in settings.corrections:
+        yield f"reported catches were multiplied {_described(each, settings.restricted)}"
+    for applies, clause in (
+        (needs_position, "records without a position were rejected"),
+        (settings.areas, "each haul's area was found from its position"),
+        (settings.duplicates == "drop", "exact duplicates were dropped"),
+        (settings.on_land == "reject", "positions on land were rejected"),
+    ):
+        if applies:
+            yield clause
 
 
 def _logbook(results: Results, name: str) -> dict[str, Any]:
@@ -42,24 +80,23 @@ def _logbook(results: Results, name: str) -> dict[str, Any]:
     }
     weight = number if ledger["catch"].sum() >= 1000 else amount
     account = [
-        (row.reason, row.outcome, number(row.rows), weight(row.catch))
+        (row.reason[0].upper() + row.reason[1:], row.outcome, number(row.rows), weight(row.catch))
         for row in ledger.itertuples()
     ]
     total = ledger["catch"].sum(skipna=False)
-    account.append(("all rows read", "", number(rows.sum()), weight(total)))
+    account.append(("All rows read", "", number(rows.sum()), weight(total)))
     return summary | {
         "name": name,
-        "settings": settings,
+        "of": of_label(results, name, "logbooks", alone=len(results.names("logbooks")) == 1),
+        "has_positions": "lat" in summary.get("columns", ()),
         "years": years(by_year["year"]),
         "rows": rows.sum(),
         "kept": rows["kept"],
         "rejected": rows.get("rejected", 0),
-        "left_out": rows.get("left out", 0),
-        "needs_position": (ledger["reason"] == "missing position").any(),
         "withheld": by_year["withheld"].any(),
         "ledger_withheld": ledger["catch"].isna().any(),
         "footnote": footnote(summary["part_years"]),
-        "corrections": [_described(each, settings.restricted) for each in settings.corrections],
+        "treatment": _treatment(results, settings, "missing position" in set(ledger["reason"])),
         "ledger": Table(["Reason", "Outcome", "Rows", f"Catch ({catch})"], account, "llrr"),
         "by_year": table_of(starred(by_year), columns),
     }

@@ -132,7 +132,7 @@ def unchosen_species(rows: pd.DataFrame, ledger: Ledger, logbook: Logbook) -> li
     if rows["species"].nunique() > 1 and not (rows["catch"][ledger.kept] == 0).any():
         text = (
             "One species was chosen with `keep`, and none of its catches is zero. Hauls that "
-            "caught only other species are thus missing; `target` would count them as zeros."
+            "caught only other species are thus missing. `target` would count them as zeros."
         )
         return [Note("warning", text)]
     return []

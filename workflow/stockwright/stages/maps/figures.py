@@ -56,7 +56,7 @@ def _page(
 ) -> Figure:
     """Every page of a quantity has the same classes, so that years can be compared."""
     breaks = class_breaks(cells["value"])
-    colours = mpl.colormaps[SEQUENTIAL].reversed()
+    colours = mpl.colormaps[SEQUENTIAL]
     norm = BoundaryNorm(breaks, colours.N, extend="max")
     columns, height = _layout(len(years), base.aspect)
     figure = new_figure(height)

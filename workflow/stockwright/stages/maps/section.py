@@ -4,7 +4,9 @@ import pandas as pd
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.names import label, of_label
 from stockwright.presentation.text.part_years import footnote
+from stockwright.presentation.text.wording import listed
 from stockwright.results import Results
 from stockwright.stages.maps.settings import Maps
 
@@ -28,6 +30,8 @@ def content(results: Results, offers: Offers) -> Content:
             summary
             | {
                 "name": name,
+                "of": of_label(results, name, "maps", alone=len(results.names("maps")) == 1),
+                "fleets": listed(label(results, each, "logbooks") for each in summary["logbooks"]),
                 "cells": "ICES rectangles"
                 if settings.cell == "ices"
                 else size.format(**summary["cell"]),

@@ -93,8 +93,8 @@ def published(
     notes = [
         Note(
             "info",
-            f"The logbook {name} is restricted: {1 - visible.mean():.0%} of its surface is hidden, "
-            f"where fewer than {settings.min_vessels} vessels fished within the radius.",
+            f"The logbook of “{name}” is restricted: {1 - visible.mean():.0%} of its surface "
+            f"is hidden, where fewer than {settings.min_vessels} vessels fished within the radius.",
         )
         for name, visible in shown.groupby(points["fishery"])
         if name in restricted

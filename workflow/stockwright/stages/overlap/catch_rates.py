@@ -42,7 +42,7 @@ def catch_rates(
     hauls = logbook[used].assign(catch_rate=lambda rows: rows["catch"] / rows["effort"])
     if factors:
         hauls["catch_rate"] /= fishing_power(name, hauls, factors)
-    message = f"The surfaces of {name} use {used.sum():,} of {len(used):,} records.{left_out}"
+    message = f"The surfaces of “{name}” use {used.sum():,} of {len(used):,} records.{left_out}"
     return hauls, [Note("info", message)]
 
 

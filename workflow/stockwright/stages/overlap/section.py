@@ -4,6 +4,7 @@ from typing import Any
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.names import label, title
 from stockwright.presentation.text.numbers import amount, percent
 from stockwright.presentation.text.tables import table_of
 from stockwright.results import Results
@@ -19,11 +20,11 @@ MONTHS = (
 
 def content(results: Results, offers: Offers) -> Content:
     settings: Overlap = results.setting("overlap", "overlap", Overlap)
-    first, second = settings.fisheries
+    first, second = (title(results, name, "logbooks") for name in settings.fisheries)
+    labels = {name: label(results, name, "logbooks") for name in settings.fisheries}
     overlap = results.table("overlap/overlap.csv")
     mapped = sorted(results.table("overlap/surfaces.parquet")["year"].unique())
     together = overlap[(overlap["first_km2"] > 0) & (overlap["second_km2"] > 0)]
-    fished = overlap[overlap["second_km2"] > 0]
     columns: dict[str, Any] = {
         "year": "Year",
         "first_km2": (f"{first} (km²)", amount),
@@ -35,16 +36,13 @@ def content(results: Results, offers: Offers) -> Content:
     }
     values = {
         "settings": settings,
-        "first": first,
-        "second": second,
+        "labels": labels,
+        "first": labels[settings.fisheries[0]],
+        "second": labels[settings.fisheries[1]],
         "fished_years": overlap["year"],
         "months": [MONTHS[month - 1] for month in sorted(set(settings.months))],
-        "restricted": results.json("overlap/grid.json")["restricted"],
+        "restricted": [labels[name] for name in results.json("overlap/grid.json")["restricted"]],
         "pages": [mapped[at : at + YEARS_PER_PAGE] for at in range(0, len(mapped), YEARS_PER_PAGE)],
-        "together": together.loc[together["both_km2"].idxmax()] if len(together) else None,
-        "last": fished.iloc[-1]
-        if len(fished) and fished["year"].max() > overlap["year"].min()
-        else None,
         "areas": table_of(overlap, columns),
     }
     quotes = {}

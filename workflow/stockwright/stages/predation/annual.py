@@ -76,7 +76,7 @@ def consumption_table(daily: pd.DataFrame, months: Sequence[float]) -> pd.DataFr
 
 def scaling_notes(daily: pd.DataFrame, assessed_t: pd.Series) -> list[Note]:
     if assessed_t.empty:
-        return [Note("info", "With no predator_biomass, consumption is that of the fish surveyed.")]
+        return [Note("info", "With no assessed biomass, consumption is that of the fish surveyed.")]
     notes = []
     lacking = daily["year"][daily["assessment_biomass_t"].isna()].unique()
     if len(lacking):

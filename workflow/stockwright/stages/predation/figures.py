@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from stockwright.presentation.plots import style
+from stockwright.presentation.text.names import label as label_of
 from stockwright.results import Results
 
 TRAJECTORIES = {"survey": "Predators as surveyed", "assessment": "Predators as assessed"}
@@ -15,7 +16,11 @@ TRAJECTORIES = {"survey": "Predators as surveyed", "assessment": "Predators as a
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
     trends = results.table("predation/comparison/trends.csv", text=["name"])
     exploitation = results.table("predation/comparison/exploitation.csv", text=["name"])
-    yield "trends", _trends(trends, exploitation)
+    labelled = (
+        table.assign(name=[label_of(results, name, quoted=False) for name in table["name"]])
+        for table in (trends, exploitation)
+    )
+    yield "trends", _trends(*labelled)
     if "predation" not in results.steps:
         return
     daily = results.table("predation/consumption.csv", text=["prey"])
@@ -30,13 +35,14 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
 def _trends(trends: pd.DataFrame, exploitation: pd.DataFrame) -> Figure:
     stocks = list(trends.groupby(["role", "name"]))
     exploited = exploitation.dropna(subset="exploitation")
-    figure, axes = style.panels(len(stocks) + bool(len(exploited)), 1, height=2, sharex=True)
+    figure, axes = style.panels(len(stocks) + bool(len(exploited)), 1, height=1.7, sharex=True)
     for panel, ((role, name), rows) in zip(axes, stocks, strict=False):
         unit = rows["unit"].iloc[0]
         divisor = 1000 if unit == "t" and rows["estimate"].max() >= 10_000 else 1
         for number, (series, part) in enumerate(rows.groupby("series", sort=False)):
             values = (part[column] / divisor for column in ("estimate", "lower", "upper"))
-            label = "assessment, 1 January" if part["source"].iloc[0] == "assessment" else series
+            source, gear = part["source"].iloc[0], str(series).partition(".")[2]
+            label = "Assessment, 1 January" if source == "assessment" else f"Survey {gear}".strip()
             style.band(panel, part["year"], *values, number=number, label=label)
         panel.set_title(f"{role.capitalize()}: {name}")
         panel.set_ylabel(
@@ -58,7 +64,7 @@ def _trends(trends: pd.DataFrame, exploitation: pd.DataFrame) -> Figure:
 
 
 def _daily(daily: pd.DataFrame, lengths: pd.DataFrame) -> Figure:
-    figure, (total, each) = style.panels(2, 2, height=3)
+    figure, (total, each) = style.panels(2, 2, height=2.6)
     for number, (trajectory, prefix) in enumerate((("survey",) * 2, ("assessment", "adjusted"))):
         values = [daily[f"{prefix}_{part}"] for part in ("t_per_day", "lower", "upper")]
         if values[0].notna().any():
@@ -92,7 +98,7 @@ def _daily(daily: pd.DataFrame, lengths: pd.DataFrame) -> Figure:
 
 def _annual(removals: pd.DataFrame, catch: pd.DataFrame) -> Figure:
     present = [each for each in TRAJECTORIES if each in set(removals["trajectory"])]
-    figure, axes = style.panels(len(present), 2, height=3, sharey=True, sharex=True)
+    figure, axes = style.panels(len(present), 2, height=2.5, sharey=True, sharex=True)
     largest = pd.concat([removals["consumption_t"], catch["catch_t"]]).max()
     divisor, unit = (1000, "thousand t") if largest >= 10_000 else (1, "t")
     for panel, trajectory in zip(axes, present, strict=True):

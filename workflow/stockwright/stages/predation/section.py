@@ -2,16 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from stockwright.config.offers import Offers
+from stockwright.presentation.findings.series import YearlySeries
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.names import label, title
 from stockwright.presentation.text.numbers import amount, interval, percent, significant
-from stockwright.presentation.text.tables import Table, table_of
-from stockwright.presentation.text.wording import trend
+from stockwright.presentation.text.tables import Table, cell, table_of
 from stockwright.results import Results
-from stockwright.results.index_table import Z_95
+from stockwright.results.findings import Bearing
+from stockwright.stages.predation.findings import _log_error, _months, _predator, _removals
 from stockwright.stages.predation.settings import Predation
 
 
@@ -20,10 +21,13 @@ def content(results: Results, offers: Offers) -> Content:
     exploitation = results.table("predation/comparison/exploitation.csv", text=["name"])
     exploitation = exploitation.dropna(subset="exploitation")
     values: dict[str, Any] = {
-        "predator": results.setting("predation/comparison", "survey", str),
-        "trends": [_trend(rows) for _, rows in trends.groupby(["role", "series"], sort=False)],
+        "predator": _predator(results),
+        "trends": [
+            _course(results, rows) for _, rows in trends.groupby(["role", "series"], sort=False)
+        ],
         "is_assessed": (trends["source"] == "assessment").any(),
-        "exploitation": _exploitation_table(exploitation) if len(exploitation) else None,
+        "exploitation": _exploitation_table(results, exploitation) if len(exploitation) else None,
+        "most_exploited": exploitation.sort_values("exploitation").groupby("name").tail(1),
         "prey": [],
     }
     quotes = {}
@@ -50,29 +54,35 @@ def content(results: Results, offers: Offers) -> Content:
     return Content("Predation", values, quotes)
 
 
-def _trend(rows: pd.DataFrame) -> dict[str, Any]:
-    se_log = np.log(rows["upper"] / rows["lower"].where(rows["lower"] > 0)) / (2 * Z_95)
-    # A year without a standard error must not outweigh all the others.
-    se_log = se_log.fillna(se_log.dropna().max())
-    rows = rows.sort_values("year")
+def _course(results: Results, rows: pd.DataFrame) -> str:
+    """The last rise or fall of one of the series that are compared."""
     first = rows.iloc[0]
-    assessed = first["source"] == "assessment"
-    return {
-        "what": f"the assessed biomass of {first['name']}" if assessed else first["series"],
-        "first": first["year"],
-        "last": rows["year"].iloc[-1],
-        # Without standard errors, the scatter about the line decides alone.
-        "words": trend(rows["year"], rows["estimate"], se_log[rows.index].fillna(1e-3)),
-        "count": len(rows),
-    }
+    what = "biomass" if first["unit"] == "t" else "index"
+    name = label(results, first["name"], quoted=False)
+    gear = first["series"].partition(".")[2] if first["source"] == "survey" else ""
+    source = {"assessment": "assessed ", "survey": "survey "}.get(first["source"], "")
+    series = YearlySeries(
+        step="predation",
+        subject=first["series"],
+        name=f"the {source}{what} of {name}" + f" ({gear})" * bool(gear),
+        # Without any standard error, the values are taken as they are.
+        rows=rows[["year"]].assign(value=rows["estimate"], se_log=_log_error(rows).pipe(_or_exact)),
+        style=amount,
+        unit="" if first["unit"] == "relative" else first["unit"],
+        table="",
+        bearing=Bearing.LOW,
+    )
+    return next((each.brief or each.text for each in series.findings()), "")
+
+
+def _or_exact(errors: pd.Series) -> pd.Series:
+    return errors if errors.notna().any() else errors.fillna(0)
 
 
 def _prey(results: Results, name: str, daily: pd.DataFrame, settings: Predation) -> dict[str, Any]:
     rows = daily[daily["prey"] == name]
     trajectory = rows["trajectory"].iloc[0]
-    months = sorted(settings.feeding_months)[len(settings.feeding_months) // 2]
-    removals = results.table("predation/comparison/removals.csv", text=["prey"])
-    removals = removals[(removals["prey"] == name) & (removals["months"] == months)]
+    removals = _removals(results, name, settings)
     chosen = removals[removals["trajectory"] == trajectory]
     lengths = results.table("predation/by_length.csv", text=["prey"])
     groups = lengths["length_lower_cm"].nunique()
@@ -85,11 +95,11 @@ def _prey(results: Results, name: str, daily: pd.DataFrame, settings: Predation)
         "from_unidentified": 1
         - rows["identified_t_per_day"].sum() / (rows["survey_t_per_day"].sum() or 1),
         "scaled": trajectory == "assessment",
-        "months": months,
+        "months": _months(settings),
+        "label": label(results, name, quoted=False),
         "last": chosen.iloc[-1] if len(chosen) else None,
-        "highest": chosen.loc[chosen["consumption_t"].idxmax()] if len(chosen) else None,
         "daily_table": _daily_table(rows, settings.feeding_months),
-        "removals_table": _removals_table(removals),
+        "removals_table": _removals_table(removals, trajectory),
         "length_year": best,
         "by_length": groups > 1,
         "length_table": _length_table(lengths),
@@ -116,15 +126,18 @@ def _daily_table(daily: pd.DataFrame, months: list[float]) -> Table:
     return table_of(rows, columns)
 
 
-def _removals_table(removals: pd.DataFrame) -> Table | None:
-    if removals[["catch_t", "prey_biomass_t"]].isna().all(axis=None):
-        return None
+def _removals_table(removals: pd.DataFrame, chosen: str) -> Table:
     rows = removals.groupby("year")[["catch_t", "prey_biomass_t"]].first()
-    columns: dict[str, Any] = {"year": "Year", "catch_t": ("Catch (t)", amount)}
-    for trajectory, label in (("survey", "surveyed"), ("assessment", "assessed")):
+    columns: dict[str, Any] = {"year": "Year"}
+    if rows["catch_t"].notna().any():
+        columns["catch_t"] = ("Catch (t)", amount)
+    for trajectory, word in (("survey", "surveyed"), ("assessment", "assessed")):
         part = removals[removals["trajectory"] == trajectory].set_index("year")
+        limits = list(map(interval, part["lower"], part["upper"]))
+        part["interval"] = limits if trajectory == chosen else None
         for column, heading, style in (
-            ("consumption_t", f"Eaten, as {label} (t)", amount),
+            ("consumption_t", f"Eaten, as {word} (t)", amount),
+            ("interval", "95% interval", cell),
             ("predator_share", "Share of removals", percent),
             ("predation_rate", "Share of biomass", lambda share: percent(share, 1)),
         ):
@@ -143,20 +156,23 @@ def _length_table(lengths: pd.DataFrame) -> Table:
     columns: dict[str, Any] = {
         "group": "Length (cm)",
         "n_stomachs": "Stomachs",
-        "rate_g_per_day": ("Each fish (g/day)", 3),
-        "millions": ("Fish (millions)", 3),
-        "t_per_day": ("All fish (t/day)", 3),
-        "se": ("Standard error", 3),
+        "rate_g_per_day": ("Each fish (g/day)", significant),
+        "millions": ("Fish (millions)", amount),
+        "t_per_day": ("All fish (t/day)", amount),
+        "se": ("Standard error", amount),
     }
     return table_of(rows, columns)
 
 
-def _exploitation_table(exploitation: pd.DataFrame) -> Table:
+def _exploitation_table(results: Results, exploitation: pd.DataFrame) -> Table:
     def share(value: float) -> str:
         return percent(value, 1)
 
     bounds = zip(exploitation["lower"], exploitation["upper"], strict=True)
-    rows = exploitation.assign(interval=[interval(low, high, share) for low, high in bounds])
+    rows = exploitation.assign(
+        name=[title(results, name) for name in exploitation["name"]],
+        interval=[interval(low, high, share) for low, high in bounds],
+    )
     columns: dict[str, Any] = {
         "name": "Stock",
         "source": "Biomass from",

@@ -34,7 +34,7 @@ def content(results: Results, offers: Offers) -> Content:
         "details": results.json("reference_points/fit.json"),
         "fit": results.json("assessment/fit.json"),
         "sources": points["source"].to_dict(),
-        "given": given,
+        "given_points": given,
         "conventions": point_tables.conventions_sentence(results),
         "with_subscripts": with_subscripts,
         "points": point_tables.points_table(points),

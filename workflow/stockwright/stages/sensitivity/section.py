@@ -7,25 +7,22 @@ import pandas as pd
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.names import label
 from stockwright.presentation.text.numbers import percent
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
 from stockwright.results.common_scale import ON_ONE_SCALE
+from stockwright.stages.sensitivity.findings import _failed, _recomputed, _recomputed_changes
 
 _signed = partial(percent, decimals=1, sign=True)
 
 
 def content(results: Results, offers: Offers) -> Content:
     variants = results.table("sensitivity/variants.csv", text=["variant", "recomputed"])
-    recomputed = variants.set_index("variant")["recomputed"].fillna("").str.split()
-    changes = results.table("sensitivity/changes.csv", text=["variant"])
-    pairs = zip(changes["variant"], changes["result"], strict=True)
-    changes = changes.loc[[result in recomputed[variant] for variant, result in pairs]]
-    compared = changes.dropna(subset="change")
-    largest = compared.iloc[compared["change"].abs().argmax()] if len(compared) else None
+    recomputed, changes = _recomputed(variants), _recomputed_changes(results, variants)
     # Results of an earlier release were not rescaled, and do not have the column.
     rescaled = changes.loc[changes["rescaled"], "result"] if "rescaled" in changes else []
-    failed = list(variants["variant"][variants["failure"].notna()] if "failure" in variants else [])
+    failed = _failed(variants)
     made = {name: [*each, *["(failed)"] * (name in failed)] for name, each in recomputed.items()}
     settings = [
         (row.variant, _described(row.overrides), ", ".join(made[row.variant]) or "nothing")
@@ -35,14 +32,20 @@ def content(results: Results, offers: Offers) -> Content:
         title="Sensitivity runs",
         values={
             "count": len(variants),
-            "failed": failed,
             "settings": Table(["Variant", "Settings changed", "Results recomputed"], settings),
-            "largest": None if largest is None else largest.dropna().to_dict(),
+            "what": {result: _result(results, result) for result in changes["result"].unique()},
             "rescaled": set(rescaled),
             "on_one_scale": ON_ONE_SCALE,
             "changed": {name: _table(rows) for name, rows in changes.groupby("result", sort=False)},
         },
         quotes={"count": str(len(variants))},
+    )
+
+
+def _result(results: Results, step: str) -> str:
+    section, _, name = step.partition("/")
+    return (
+        f"the index of {label(results, name, section)}" if name else f"the {step.replace('_', ' ')}"
     )
 
 

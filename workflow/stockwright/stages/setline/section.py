@@ -8,6 +8,7 @@ from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import amount, number, percent
 from stockwright.presentation.text.tables import Style, Table, table_of
 from stockwright.results import Results
+from stockwright.stages.setline.findings import _reported_year
 from stockwright.stages.setline.settings import Setline
 
 
@@ -16,7 +17,7 @@ def content(results: Results, offers: Offers) -> Content:
     gain = results.table("setline/fixed_stations.csv")
     morans = results.table("setline/autocorrelation.csv")
     sets = results.table("setline/sets.parquet")
-    last_year = int(wpue["year"].max())
+    last_year = _reported_year(results, wpue)
     latest = wpue[wpue["year"] == last_year]
     se_ratio = (wpue["se_stratified"] / wpue["se"].where(wpue["se"] > 0)).dropna()
     has_hooks = bool(wpue["hook_factor"].notna().any())
@@ -32,8 +33,6 @@ def content(results: Results, offers: Offers) -> Content:
         and not results.is_restricted("setline"),
         "last_year": last_year,
         "latest": latest,
-        "highest": latest.loc[latest["wpue"].idxmax()],
-        "lowest": latest.loc[latest["wpue"].idxmin()],
         "se_ratio": se_ratio.median() if len(se_ratio) else None,
         "has_hooks": has_hooks,
         "observed": int(sets["hooks_observed"].notna().sum()),

@@ -158,7 +158,8 @@ def lost_cells(rows: Rows, sets: pd.DataFrame) -> list[Note]:
     lost = cells[~pd.MultiIndex.from_frame(cells).isin(surviving)]
     if lost.empty:
         return []
-    return [Note("warning", f"No usable set is left, and so no WPUE, in {area_years(lost)}.")]
+    message = f"No usable set is left, and so no WPUE, in {area_years(lost)}."
+    return [Note("warning", message, years=tuple(sorted(set(map(int, lost["year"])))))]
 
 
 def _screened(rows: Rows, sets: pd.DataFrame, settings: Setline) -> pd.DataFrame:

@@ -101,12 +101,14 @@ def _notes(wpue: pd.DataFrame) -> Iterator[Note]:
             "warning",
             f"A single set gives no standard error, and no width to an interval: "
             f"{area_years(wpue[alone])}.",
+            years=tuple(wpue.loc[alone, "year"].unique().tolist()),
         )
     if (bare := wpue["baits"] == 0).any():
         yield Note(
             "warning",
             f"No bait came back in {area_years(wpue[bare])}, so only the per-set hook factor "
             "exists there.",
+            years=tuple(wpue.loc[bare, "year"].unique().tolist()),
         )
     usual = wpue.groupby("area")["n"].transform("median")
     if (changed := (wpue["n"] / usual - 1).abs() > COVERAGE_CHANGE).any():

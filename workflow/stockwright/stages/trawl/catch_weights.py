@@ -76,7 +76,12 @@ def catch_weights(
             )
     elif given:
         catch = np.where(np.isnan(from_lengths), recorded, from_lengths)
-        notes += [Note("info", "Catches in weight are computed from the lengths by length_weight.")]
+        notes += [
+            Note(
+                "info",
+                "Catches in weight are computed from the lengths by the length–weight relation.",
+            )
+        ]
     else:
         catch = np.where(np.isnan(recorded), from_lengths, recorded)
         replaced = caught & np.isnan(recorded) & ~np.isnan(from_lengths)

@@ -165,10 +165,10 @@ def gear_series(tows: Rows, name: str, settings: Trawl) -> tuple[NDArray, Array,
         return whole, unchanged, []
     message = (
         f"The survey used {len(found)} gears, so each has a series of its own, and their levels "
-        f"cannot be compared: {in_words(f'{name}.{each}' for each in found)}. "
-        "To join them, give gear_conversion."
+        f"cannot be compared: {in_words(found)}. "
+        "To join them, give `gear_conversion`."
     )
-    return f"{name}." + gear, unchanged, [Note("warning", message)]
+    return f"{name}." + gear, unchanged, [Note("warning", message, minor=True)]
 
 
 def _gears(tows: Rows, settings: Trawl) -> NDArray:

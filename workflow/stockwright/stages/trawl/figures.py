@@ -36,7 +36,7 @@ def _index(index: pd.DataFrame, subareas: pd.DataFrame) -> Figure:
     names = sorted(subareas["subarea"].dropna().unique())
     spans = index.groupby("series")["year"].agg(np.ptp)[series] + 3
     widths = {"width_ratios": spans.tolist()} if len(series) == 2 else {}
-    figure, axes = style.panels(len(series), 2, height=2.9, **widths)
+    figure, axes = style.panels(len(series), 2, height=2.4, **widths)
     divisor, unit = (1000, "thousand t") if index["index"].max() >= 10_000 else (1, "t")
     for panel, name in zip(axes, series, strict=True):
         rows = index[index["series"] == name]
@@ -49,7 +49,7 @@ def _index(index: pd.DataFrame, subareas: pd.DataFrame) -> Figure:
             style.band(panel, part["year"], part["index"] / divisor, **line)
         style.from_zero(panel)
         panel.set_xlim(rows["year"].min() - 0.6, rows["year"].max() + 0.6)
-        panel.set_title(name if len(series) > 1 else "")
+        panel.set_title(f"{name.partition('.')[2]} trawl" if len(series) > 1 else "")
     axes[0].set_ylabel(f"Biomass ({unit})")
     style.legend(figure)
     return figure

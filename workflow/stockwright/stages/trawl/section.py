@@ -2,16 +2,19 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.content import Content
+from stockwright.presentation.text.names import of_label
 from stockwright.presentation.text.numbers import amount, interval, percent
 from stockwright.presentation.text.tables import Table, table_of
-from stockwright.presentation.text.wording import compared
 from stockwright.results import Results
+from stockwright.stages.trawl.findings import _gear, _whole_survey
 from stockwright.stages.trawl.settings import Trawl
+
+_BY_DESIGN = "used|kept|another species|left out by|outside the survey|its tow is not used"
+"""Outcomes in the ledger that say nothing against the data."""
 
 
 def content(results: Results, offers: Offers) -> Content:
@@ -31,11 +34,7 @@ def _survey(results: Results, name: str) -> dict[str, Any]:
     folder = f"trawl/{name}"
     settings: Trawl = results.setting(folder, "trawl", Trawl)
     strata = results.table(f"{folder}/strata.csv")
-    index = results.table(f"{folder}/index.csv")
-    index = index[index["series"].isin(strata["series"])].sort_values(["year", "n_tows"])
-    last = index.iloc[-1]
-    own = index[index["series"] == last["series"]]
-    before = own.iloc[-2] if len(own) > 1 else None
+    index = _whole_survey(results, name)
     subareas = results.table(f"{folder}/subareas.csv", text=["subarea"]).dropna(subset="subarea")
     ages = results.table(f"{folder}/index_at_age.csv")
     outlined = bool(results.json(f"{folder}/outlines.json")["features"])
@@ -48,24 +47,18 @@ def _survey(results: Results, name: str) -> dict[str, Any]:
         "strata": strata["stratum"][strata["n_tows"] > 0].nunique(),
         "series": list(index["series"].unique()),
         "swept_area": _swept_area(settings),
-        "last": last,
-        "before": None if before is None else _change(before, last),
+        "last": index.iloc[-1],
+        "of": of_label(results, name, "trawl", alone=len(results.names("trawl")) == 1),
+        "gears": [_gear(results, series) for series in index["series"].unique()],
         "index_table": _index_table(index),
         "subarea_table": _subarea_table(subareas) if subareas["subarea"].nunique() > 1 else None,
         "age_table": _age_table(ages) if len(ages) else None,
         "has_lengths": len(results.table(f"{folder}/lengths.csv")) > 0,
         "outlined": outlined,
         "has_map": outlined or (strata["lat"].notna().any() and not results.is_restricted(folder)),
+        "all_kept": ledger["reason"].str.match(_BY_DESIGN).all(),
         "ledger": table_of(ledger, {"table": "Table", "reason": "Outcome", "rows": "Rows"}),
     }
-
-
-def _change(before: pd.Series, last: pd.Series) -> dict[str, Any] | None:
-    """Surveys are independent, so their squared CVs add."""
-    se_log = float(np.hypot(before["se_log"], last["se_log"]))
-    if np.isnan(se_log):
-        return None
-    return {"year": before["year"], "words": compared(last["index"] / before["index"], se_log)}
 
 
 def _swept_area(settings: Trawl) -> str:
@@ -87,7 +80,14 @@ def _swept_area(settings: Trawl) -> str:
 
 
 def _first_columns(table: pd.DataFrame) -> dict[str, Any]:
-    return {"year": "Year", **({"series": "Series"} if table["series"].nunique() > 1 else {})}
+    return {
+        "year": "Year",
+        **(
+            {"series": ("Gear", lambda series: series.rpartition(".")[2])}
+            if table["series"].nunique() > 1
+            else {}
+        ),
+    }
 
 
 def _index_table(index: pd.DataFrame) -> Table:

@@ -231,7 +231,9 @@ def _numbers_from_lengths(
     notes = []
     if settings.length_weight and not raised:
         number = measured * catch / np.where(weighed > 0, weighed, np.nan)
-        notes.append(Note("info", "Lengths are raised to each catch's weight by length_weight."))
+        notes.append(
+            Note("info", "Lengths are raised to each catch's weight by the length–weight relation.")
+        )
     else:
         number = np.where(measured > 0, measured, np.nan)
         if not raised:
