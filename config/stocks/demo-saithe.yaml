@@ -48,3 +48,4 @@ forecast:
 documents:
   kinds: [report, advice, annex]
   species: Pollachius virens
+  labels: {IBTS Q3: the third-quarter survey}

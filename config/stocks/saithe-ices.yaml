@@ -82,4 +82,4 @@ documents:
   stock_code: pok.27.3a46
   labels:                           # for the fleets, which survey.dat names
     DATRAS_Q3_3_8: the third-quarter survey
-    Exploitable_biomass_no_age_info: the trawlers' catch rate
+    Exploitable_biomass_no_age_info: the commercial trawlers

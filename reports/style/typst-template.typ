@@ -53,12 +53,6 @@
   // A long table runs over pages and repeats its heading. A short one stays whole.
   let tables = figure.where(kind: table).or(figure.where(kind: "quarto-float-tbl"))
   show figure: set block(above: 1.6em, below: 1.6em)
-  // A tall picture floats, so that the text fills the page that has no room for it.
-  let pictures = figure.where(kind: image).or(figure.where(kind: "quarto-float-fig"))
-  show pictures: it => context {
-    let tall = modern and measure(block(width: 165mm, it)).height > 115mm
-    if tall { place(bottom, float: true, block(width: 100%, it)) } else { it }
-  }
   show tables: set block(breakable: true)
   show tables: it => context block(
     width: 100%,
@@ -72,7 +66,7 @@
   )
   show figure.where(kind: table): set figure.caption(position: top)
   set table(
-    inset: (x: 4.5pt, y: 3pt),
+    inset: (x: 4.5pt, y: 2.6pt),
     stroke: (_, y) => (top: if y == 0 { 0.8pt } else { 0pt }, bottom: 0.8pt),
     fill: (_, y) => if y > 0 and calc.even(y) { rgb("#f4f6f8") },
   )

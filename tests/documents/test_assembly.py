@@ -20,7 +20,7 @@ def test_each_kind_holds_only_the_sections_that_the_stock_has(sample, tmp_path):
         *("References", "Appendix 1: Sample section", "Colophon"),
     ]
     assert headings(sample.assemble(tmp_path, "annex")) == [
-        *("Summary", "A. General", "B. Data", "C. Assessment: data and methods", "H. References"),
+        *("A. General", "B. Data", "C. Assessment: data and methods", "H. References"),
         "Colophon",
     ]
     advice = sample.assemble(tmp_path, "advice")

@@ -53,3 +53,15 @@ def test_a_long_title_stays_over_its_own_panel(monkeypatch, tmp_path):
     drawn(monkeypatch, tmp_path, ("a", figure))
     assert left.get_tightbbox().x1 < right.get_tightbbox().x0
     assert [left.get_title("left").count("\n"), right.get_title("left")] == [1, "South"]
+
+
+def test_one_wide_interval_does_not_flatten_the_series():
+    def top(upper):
+        _, axes = style.single()
+        style.band(axes, [2000, 2001, 2002], [1, 0.1, 0.5], [0.5, 0.05, 0.01], [1.5, 0.2, upper])
+        style.from_zero(axes)
+        marks = [line for line in axes.lines if line.get_label() == "Interval runs off the axis"]
+        return axes.get_ylim()[1], [year for line in marks for year in line.get_xdata()]
+
+    assert top(8.5) == (1.6, [2002])
+    assert top(2) == (pytest.approx(2.1), [])

@@ -1,20 +1,27 @@
 """One run of the workflow on real data, from our own fit to the advice sheet."""
 
 import re
+import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from stockwright.documents import advice_sheet
+from stockwright.documents.findings import stock_findings
 from stockwright.documents.standard_graphs import standard_graphs_xml
 from stockwright.documents.templates import fill_blocks, write_section
 from stockwright.plan.stock import Stock
 from stockwright.results import Results
+from stockwright.results.assessed_stock import final_state, read_assessed_stock
 from stockwright.results.storage import read_json, write_json
 from stockwright.stages.forecast import figures as forecast_figures
+from stockwright.stages.forecast.advised import _monte_carlo_error
+from stockwright.stages.forecast.settings import Forecast
+from stockwright.stages.forecast.short_term import short_term_forecast
 from stockwright.stages.reference_points import figures as point_figures
 
 pytestmark = pytest.mark.workflow
@@ -122,6 +129,83 @@ def test_the_sheet_says_which_case_of_the_rule_holds(results, repository, tmp_pa
         results, "forecast/advice.json", lambda file: file["advice"].update(case=case), tmp_path
     )
     assert words in sheet(changed, repository)["advice"]
+
+
+def advised_again(results, new_project, points, **forecast):
+    """The results of the same fit under other reference points."""
+    folder = results.steps["assessment"].path.parents[2]
+    project = new_project()
+    shutil.copytree(folder, project.folder, dirs_exist_ok=True)
+    content = yaml.safe_load((folder / "config/stocks/saithe.yaml").read_text(encoding="utf-8"))
+    content["reference_points"] = points
+    content["forecast"] |= {"scenarios": {}, **forecast}
+    project.add_stock("saithe", content)
+    project.snakemake("results/saithe/forecast/scenarios.csv")
+    return Results.in_folder(project.results / "saithe")
+
+
+def test_a_stock_below_blim_is_told_so_with_its_risk(results, new_project, repository):
+    points = {"blim": 260000, "bpa": 360000, "msy_btrigger": 360000, "fmsy": 0.36, "fpa": 0.4}
+    depleted = advised_again(results, new_project, points)
+    advice, findings = (
+        depleted.json("forecast/advice.json")["advice"],
+        stock_findings(depleted, STOCK),
+    )
+    assert advice["ssb"] < 260000
+    risk = f"a probability of {advice['p_below_blim']:.1%}"
+    for words in (
+        "below Blim (260,000\u00a0t; the interval includes it)",
+        risk,
+        "less than the prev",
+    ):
+        assert words in findings.headline
+    assert [each.kind for each in findings.cautions] == ["risk"]
+    assert not findings.all_clear
+    blocks = sheet(depleted, repository)
+    assert "**below B~lim~**" in blocks["advice"]
+    assert re.search(r"\| \*\*MSY approach[^|]*†\*\* \|", blocks["body"])
+
+
+def test_an_unrounded_fmsy_is_printed_as_it_is_used(results, new_project, repository):
+    eqsim = {"replicates": 100, "years": 100}
+    points = {"conventions": "annex_2016", "blim": 107000, "eqsim": eqsim}
+    again = advised_again(results, new_project, points, previous_advice=None, tac={"landings": 1e5})
+    f, blocks = again.json("forecast/advice.json")["advice"]["f"], sheet(again, repository)
+    assert f"means F = {f:.4f} " in blocks["body"]
+    assert f"| **{f:.4f}** |" in blocks["body"]
+    assert re.search(r"with landings [\d.]+% less than the TAC of 100,000 t", blocks["advice"])
+    assert "TAC rollover" in blocks["body"]
+
+
+def test_the_sheet_has_the_history_and_calls_nothing_a_tac_that_is_none(results, repository):
+    assert "TAC" not in sheet(results, repository)["body"].partition("# History")[0]
+    stock = Stock(documents={"history": {2014: {"advice": 85581, "tac": 85580}}})
+    history = advice_sheet.build(results, stock).values["advice_history"]
+    rows = {row[0]: dict(zip(history.header, row, strict=True)) for row in history.rows}
+    assert list(rows) == ["2014", "2015", "2016", "2017", "2018", "2019"]
+    assert [rows["2014"][f"{name} (t)"] for name in ("TAC", "Catch")] == ["85,580", "82,172"]
+    assert rows["2018"]["Advice (t)"] == "118,460"
+
+
+def test_the_forecast_s_table_starts_after_the_assessment(results, repository):
+    text = write_section("forecast", results, STOCK, repository / "reports").parts["results"]
+    assert re.findall(r"(?m)^\| (\d{4}) \|", text) == ["2018", "2019", "2020"]
+
+
+@pytest.mark.parametrize(
+    ("trigger", "blim", "case"), [(15e4, 107e3, "full"), (33e4, 29e4, "rebuild")]
+)
+def test_the_monte_carlo_error_is_about_the_spread_over_seeds(results, trigger, blim, case):
+    stock = read_assessed_stock(
+        *map(results.path, ("assessment/at_age.csv", "assessment/fit.json"))
+    )
+    state = final_state(results.json("assessment/states.json"))
+    points = {"fmsy": 0.36, "msy_btrigger": trigger, "blim": blim}
+    settings = Forecast(**SETTINGS["forecast"] | {"replicates": 1000, "scenarios": {}})
+    runs = [short_term_forecast(stock, state, points, settings, seed) for seed in range(25)]
+    assert runs[0].advice["advice"]["case"] == case
+    spread = np.std([run.advice["advice"]["catch"] for run in runs], ddof=1)
+    assert 0.5 < _monte_carlo_error(runs[0].summary, runs[0].advice) / spread < 2
 
 
 def test_an_assessment_alone_has_a_sheet_without_advice(results, repository):

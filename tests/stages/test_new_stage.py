@@ -8,6 +8,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from stockwright.results.findings import read_findings
+
 pytestmark = pytest.mark.workflow
 
 OWN_FILES = Path(__file__).with_name("new_stage")
@@ -89,7 +91,9 @@ def test_it_is_varied(staged):
 def test_it_is_documented(staged):
     page = " ".join((staged.results / "s/report.html").read_text("utf-8").split())
     assert "Smoothed series" in page
-    assert "The series smooth ends at 8.00" in page
+    assert re.search("The running mean of “smooth” rose .* 8.00 in 2017", page)
+    ranked = read_findings(staged.results / "s/findings.json").ranked
+    assert [each.place for each in ranked if each.step == "smoothing/smooth"] == ["body"]
     assert 'alt="The running mean of smooth"' in page
     reference = staged.run("stockwright.plan.reference").stdout
     assert "Running means of series, by name." in reference

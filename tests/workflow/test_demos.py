@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 import yaml
+from tests.documents import first_pages
 from tests.workflow import agreeing_runs
 from tests.workflow.restated_demos import RESTATEMENTS
 
@@ -56,6 +57,38 @@ def test_no_check_of_a_demo_fails(demos, stock):
     records = [json.loads(path.read_text()) for path in (demos.results / stock).rglob("step.json")]
     assert records
     assert not [n for record in records for n in record["notes"] if n["level"] == "failed"]
+
+
+@pytest.mark.parametrize("stock", DEMOS)
+def test_each_number_of_the_first_page_is_in_the_table_that_it_cites(demos, stock):
+    source = demos.results / stock / "report/report.qmd"
+    assert first_pages.assert_numbers_are_in_the_cited_tables(source) >= 10
+    first_pages.assert_reads_as_prose(demos.results / stock)
+
+
+@pytest.mark.parametrize(
+    ("stock", "words"),
+    [
+        ("demo-shrimp", ["a peak of 2.18 in 2009, and then fell by 53%, to 1.02 in 2012"]),
+        (
+            "demo-cod-shrimp",
+            ["from 452,298 t in 1981", "to 2,243 t in 1994", "shrimp rose by 134%"],
+        ),
+        ("demo-saithe", ["more than the previous advice of 105,000 t"]),
+    ],
+)
+def test_the_headline_is_the_story_that_was_simulated(demos, stock, words):
+    stored = json.loads((demos.results / stock / "findings.json").read_text(encoding="utf-8"))
+    assert [each for each in words if each not in stored["headline"]] == []
+    assert (demos.results / stock / stored["main_figure"]).is_file()
+    assert not stored["all_clear"]
+
+
+def test_the_shrimp_document_is_short_and_opens_with_its_index(demos, tmp_path):
+    pages = first_pages.pages(demos.results / "demo-shrimp", "report", tmp_path)
+    assert len(pages) <= 20
+    assert "The combined index for the whole stock: the posterior median" in pages[0]
+    assert "disagree" not in pages[0]
 
 
 def test_a_second_run_does_nothing(demos):

@@ -40,6 +40,17 @@ class Acknowledgement(Section):
         return f"Acknowledged warning: {message} Reason given: {self.reason.strip()}"
 
 
+class AdviceYear(Section):
+    """One year's advice and TAC, in the assessment's unit of biomass."""
+
+    advice: float | None = Field(default=None, ge=0)
+    """The catch that was advised."""
+    tac: float | None = Field(default=None, ge=0)
+    """The TAC that was agreed."""
+    basis: str | None = Field(default=None, max_length=200)
+    """The basis of the advice, such as `MSY approach`."""
+
+
 def _named(value: Any) -> Any:
     return {"name": value} if isinstance(value, str) else value
 
@@ -56,7 +67,7 @@ class Documents(Section):
     ] = []
     """Each a name, or `{name, affiliation}`."""
     date: str | None = None
-    """The date, printed as it is written here."""
+    """The date, printed as it is written here. The default is the day of assembling."""
     number: str | None = None
     """The document's number, such as `NAFO SCR Doc. 26/041`."""
     meeting: str | None = None
@@ -71,6 +82,8 @@ class Documents(Section):
     """The ICES stock category."""
     assessment_year: Year | None = None
     """The year in which the assessment is made. The default follows from the data."""
+    history: Annotated[dict[Year, AdviceYear], Field(max_length=400)] = {}
+    """Earlier advice and TACs by year, for the advice sheet."""
     labels: Annotated[dict[str, Label], Field(max_length=1000)] = {}
     """What the documents call a name that has no `label` of its own, such as a fleet of the
     assessment, a gear or a species code: `{Q3_3_8: the third-quarter survey}`."""

@@ -13,12 +13,14 @@ from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.markdown import Markdown
 from stockwright.presentation.text.names import title
 from stockwright.presentation.text.numbers import amount, ices, year
-from stockwright.presentation.text.tables import Table, pairs, table_of
+from stockwright.presentation.text.tables import Table, _fits_page, pairs, table_of
 from stockwright.results import Results
 from stockwright.stages.forecast.scenario_tables import forecast_values, weight
 
 _TABLES = ("summary", "status", "points", "assumptions", "scenarios")
 """Those of the sheet that findings cite."""
+_CATCHES = ("catch", "landings", "discards")
+_YEARS_OF_CATCH = 3
 _RECRUITMENT = {
     "random_walk": "Random walk",
     "ricker": "Ricker curve",
@@ -53,7 +55,6 @@ def build(results: Results, stock: Stock) -> Content:
         "has_rho": not mohn_rho(results).empty,
         "has_forecast_year": history.index.max() > fit["last_year"],
         "assessment_basis": _assessment_basis(results, fit, stock),
-        "catch_history": _catch_history(history, fit["units"]["biomass"]),
         "summary": _summary(history),
         "points": None,
         "forecast": None,
@@ -68,6 +69,7 @@ def build(results: Results, stock: Stock) -> Content:
         }
     if results.has("forecast"):
         values |= forecast_values(results)
+    values["advice_history"] = _advice_history(history, stock, values)
     return Content("Advice", values)
 
 
@@ -100,22 +102,58 @@ def _fleet(results: Results, fleet: dict[str, Any]) -> str:
     return f"{title(results, fleet['name'])} ({fleet['first_year']}–{fleet['last_year']}{ages})"
 
 
-def _catch_history(history: pd.DataFrame, unit: str) -> Table:
-    catches = history.xs("estimate", axis=1, level=1).dropna(subset="observed_catch")
-    columns = {
-        f"observed_{name}": (f"{name.capitalize()} ({unit})", weight)
-        for name in ("catch", "landings", "discards")
+def _advice_history(history: pd.DataFrame, stock: Stock, values: dict[str, Any]) -> Table:
+    """From the first year with advice or a TAC, and at least the last years of catches."""
+    rows = {
+        year: each.model_dump(exclude_none=True) for year, each in stock.documents.history.items()
     }
-    return table_of(catches.reset_index(), {"year": "Year", **columns})
+    if forecast := values["forecast"]:
+        advice_year, settings = forecast["advice_year"], values["settings"]
+        stated = {
+            "advice": settings.previous_advice,
+            "tac": settings.tac and forecast["tac"]["value"],
+        }
+        if stated := {name: value for name, value in stated.items() if value}:
+            rows[advice_year - 1] = stated | rows.get(advice_year - 1, {})
+        if values["advice"]:
+            advised = {
+                "basis": "MSY approach",
+                "advice": values["printed"]["msy_approach"]["catch"],
+            }
+            rows[advice_year] = rows.get(advice_year, {}) | advised
+    catches = history.xs("estimate", axis=1, level=1).dropna(subset="observed_catch")
+    first = min([*rows, catches.index.max() - _YEARS_OF_CATCH + 1])
+    table = pd.concat(
+        [pd.DataFrame(rows, dtype=object).T, catches.loc[first:]], axis=1
+    ).sort_index()
+    unit, style = values["unit"], lambda value: value if isinstance(value, str) else weight(value)
+    columns: dict[str, Any] = {
+        "basis": "Basis",
+        "advice": (f"Advice ({unit})", style),
+        "tac": (f"TAC ({unit})", style),
+        **{f"observed_{name}": (f"{name.capitalize()} ({unit})", style) for name in _CATCHES},
+    }
+    known = {name: layout for name, layout in columns.items() if name in table}
+    return table_of(table.rename_axis("year").reset_index(), {"year": "Year", **known})
 
 
 def _summary(history: pd.DataFrame) -> Table:
+    """With the landings and discards where there are both and they fit, and else the catch."""
     header, columns = ["Year"], [history.index.map(year)]
     for quantity, label, style in (
-        ("recruitment", "Recruitment", amount),
+        ("recruitment", "Recruits", amount),
         ("ssb", "SSB", amount),
         ("fbar", "F", ices),
     ):
         header += [label, "Low", "High"]
         columns += [history[quantity, end].map(style) for end in ("estimate", "lower", "upper")]
-    return Table(header, list(zip(*columns, strict=True)), "l" + "r" * 9)
+
+    def with_catches(*names: str) -> Table:
+        more = [history[f"observed_{name}", "estimate"].map(weight) for name in names]
+        rows = list(zip(*columns, *more, strict=True))
+        return Table([*header, *map(str.capitalize, names)], rows, "l" + "r" * (9 + len(names)))
+
+    discards = history.get(("observed_discards", "estimate"), pd.Series([0]))
+    if discards.round(6).gt(0).any() and _fits_page(split := with_catches("landings", "discards")):
+        return split
+    return with_catches("catch")

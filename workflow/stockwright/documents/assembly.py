@@ -1,9 +1,12 @@
 """Putting a document together: the frame of its kind, the sections, and the authors' prose."""
 
+import os
 import re
 import shutil
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,6 +14,7 @@ from typing import Any
 
 from stockwright.config.documents import KIND_NAMES
 from stockwright.config.stage import Stage
+from stockwright.documents.annex import _annex_values
 from stockwright.documents.arrangement import _lifted, _with_cited_diagnostics
 from stockwright.documents.findings import _labelled, stock_findings
 from stockwright.documents.first_page import _FirstPage
@@ -146,7 +150,9 @@ def _frame_values(
 
     def settings(section: str) -> Table:
         rows = provenance.settings(stock_file.get(section), section)
-        return Table(("Key", "Value"), [(k.removeprefix(f"{section}."), v) for k, v in rows])
+        # The colophon names the files that were downloaded, with their checksums.
+        own = [(k.removeprefix(f"{section}."), v) for k, v in rows if not k.endswith(".url")]
+        return Table(("Key", "Value"), own)
 
     def part(block: str, slot: str | None = None) -> dict[str, Markdown]:
         """A block of each section that has it, followed by the authors' <section><slot>.md."""
@@ -173,6 +179,8 @@ def _frame_values(
         "prose": prose,
         "provenance": provenance,
         "settings": settings,
+        "today": _today(),
+        "annex": partial(_annex_values, results, stock),
         "seed": sources.seed,
         "project_commit": commit(Path.cwd(), "config"),
         "code_commit": commit(sources.reports),
@@ -193,6 +201,13 @@ def _advice_sheet(sources: Sources, prose: Prose) -> Mapping[str, Markdown]:
     content = sheet.build(sources.results, sources.stock)
     values = {**content.values, "prose": lambda slot: prose(f"advice-{slot}")}
     return fill_blocks(sources.reports, "advice_sheet.qmd", "advice", values)
+
+
+def _today() -> str:
+    """SOURCE_DATE_EPOCH fixes it, as for any reproducible build."""
+    fixed = os.environ.get("SOURCE_DATE_EPOCH", "")
+    day = datetime.fromtimestamp(int(fixed), UTC) if fixed.isdigit() else datetime.now()
+    return f"{day.day} {day:%B %Y}"
 
 
 def _yaml_text(text: str) -> Markdown:

@@ -19,7 +19,7 @@ def map_panels(base: BaseMap, titles: list[str]) -> tuple[Figure, list[Axes]]:
 
     def panel_width(columns: int) -> float:
         rows = math.ceil(len(titles) / columns)
-        return min((WIDTH_IN - 0.5) / columns, (6.9 / rows - 0.25) / base.aspect, 4.5 / base.aspect)
+        return min((WIDTH_IN - 0.5) / columns, (5.2 / rows - 0.25) / base.aspect, 4.5 / base.aspect)
 
     columns = max(range(1, len(titles) + 1), key=lambda each: (round(panel_width(each), 1), each))
     rows = math.ceil(len(titles) / columns)

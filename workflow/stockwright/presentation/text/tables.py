@@ -92,6 +92,14 @@ def table_markdown(table: Table, caption: str, label: str | None) -> Markdown:
     return Markdown("\n\n" + "\n\n".join(blocks) + "\n\n")
 
 
+def _fits_page(table: Table) -> bool:
+    columns = zip(
+        table.header, *([cell(value) for value in row] for row in table.rows), strict=True
+    )
+    sides = table.align.ljust(len(table.header), "l")
+    return sum(map(_least_width, columns, sides)) <= PAGE_CHARACTERS
+
+
 def _least_width(column: Sequence[str], side: str) -> int:
     """Headings and text may wrap between words. Numbers may not."""
     heading, *cells = column

@@ -117,7 +117,7 @@ def _dependence(results: Results, fit: dict[str, Any]) -> Iterator[Finding]:
             step=_DIAGNOSTICS,
             subject="leave_out",
             text=f"When each index is left out in turn, the largest change comes without "
-            f"{label(results, str(fleet))}: {moved}.",
+            f"that of {label(results, str(fleet))}: {moved}.",
             bearing=Bearing.LOW,
             numbers=dict(zip(rows["quantity"], rows["error"], strict=True)),
             tables=("assessment/leave-out",),
@@ -127,7 +127,7 @@ def _dependence(results: Results, fit: dict[str, Any]) -> Iterator[Finding]:
             yield found
         if outside:
             text = (
-                f"The assessment depends on {label(results, str(fleet))}. Without that index, "
-                f"{moved}; {side} the 95% interval of the full fit."
+                f"The assessment depends on the index of {label(results, str(fleet))}. Without "
+                f"it, {moved}; {side} the 95% interval of the full fit."
             )
             yield replace(found, kind="dependence", text=text, bearing=Bearing.HIGH)

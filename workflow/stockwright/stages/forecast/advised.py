@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_FLOOR, Decimal
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stockwright.presentation.text.numbers import amount, is_missing, number, significant
@@ -39,13 +40,18 @@ def _monte_carlo_error(summary: pd.DataFrame, forecast: dict[str, Any]) -> float
     """Roughly, the standard deviation of the advised catch over seeds.
 
     The median of n lognormal values has a relative error of σ √(π / 2n). The catch has that of
-    its own median, and that of the median F by which the replicates are scaled.
+    its own median, and that of the median F by which the replicates are scaled. A catch that
+    leaves Blim has instead, tonne for tonne, the error of the next year's SSB.
     """
     rows = summary[(summary["scenario"] == "msy_approach") & summary["lower"].gt(0)]
-    rows = rows[
-        (rows["year"] == forecast["advice_year"]) & rows["quantity"].isin(["catch", "fbar"])
-    ]
-    if len(rows) < 2:
+    sigma = np.log(rows["upper"] / rows["lower"]).set_axis(
+        pd.MultiIndex.from_frame(rows[["quantity", "year"]])
+    )
+    advice, year = forecast["advice"], forecast["advice_year"]
+    if not advice or ("catch", year) not in sigma.index:
         return None
-    sigma = math.hypot(*(rows["upper"] / rows["lower"]).map(math.log)) / (2 * Z_95)
-    return forecast["advice"]["catch"] * sigma * math.sqrt(math.pi / 2 / forecast["replicates"])
+    if advice["case"] == "rebuild":
+        spread = advice["ssb_next"] * sigma["ssb", year + 1]
+    else:
+        spread = advice["catch"] * math.hypot(sigma["catch", year], sigma["fbar", year])
+    return spread / (2 * Z_95) * math.sqrt(math.pi / 2 / forecast["replicates"])
