@@ -137,7 +137,9 @@ def _pipe_table(
     share = min(1.0, max(0, PAGE_CHARACTERS - sum(least)) / max(1, sum(wanted)))
     needed = [width + share * more for width, more in zip(least, wanted, strict=True)]
     spare = max(0, PAGE_CHARACTERS - sum(needed)) / len(needed)
-    widths = [round(width + spare) for width in needed]
+    # The page indents a column of text from the one before it.
+    indents = [2 * (side == "l" and at > 0) for at, side in enumerate(align)]
+    widths = [round(width + spare + more) for width, more in zip(needed, indents, strict=True)]
     rule = [
         f"{'-' * width}:" if side == "r" else f":{'-' * width}"
         for width, side in zip(widths, align, strict=True)
