@@ -178,8 +178,8 @@ def _part(
     statistics["Skewness"] = number(fit["residuals"]["skewness"], 2)
     statistics["Kurtosis"] = number(fit["residuals"]["kurtosis"], 2)
     letter = "z" if known else "t"
-    headings: dict[str, Any] = {"term": "Parameter", "level": "Level", "estimate": ("Estimate", 4)}
-    headings |= {"flag": "", "se": ("Standard error", 4), "t": (f"{letter} value", 2)}
+    headings: dict[str, Any] = {"term": "Parameter", "level": "Level", "estimate": ("Estimate", 6)}
+    headings |= {"flag": "", "se": ("Standard error", 6), "t": (f"{letter} value", 2)}
     headings["p"] = (f"Pr > |{letter}|", p_value)
     estimates = coefficients.assign(
         level=coefficients["level"].fillna(""),
