@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: run setup test lint format docs clean
 
 run: setup ## Run the stocks of config/config.yaml
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/stockwright run --cores $(CORES)
 
 setup: $(VENV)/.installed ## Make .venv from the pinned versions
 

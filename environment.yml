@@ -29,6 +29,7 @@ dependencies:
   - pyyaml>=6.0
   - rasterio>=1.4
   - requests>=2.34
+  - rich>=15.0
   - scipy>=1.17
   - shapely>=2.2
   - snakemake-minimal>=9.27

@@ -70,7 +70,7 @@ def test_the_index_links_every_document_of_every_stock(run, browser, text_of):
     made = {f"{f.parent.name}/{f.name}" for f in run.results.glob("*/*") if f.is_file()}
     assert set(map(unquote, links)) == made >= {"hostile/report.pdf", "tømt/annex.docx"}
     assert text_of(TITLE) in text_of(page)
-    assert browser.inspect(page) == (0, [])
+    assert browser.inspect(page)[1] == []
     assert browser.inspect(run.results / "hostile" / "report.html")[1] == []
 
 

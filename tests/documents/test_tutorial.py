@@ -51,6 +51,11 @@ def follow(page, folder):
             assert done.returncode == 0, done.stdout[-6000:]
             folder = Path(done.stdout.splitlines()[-1])
             printed.append(done.stdout)
+        elif block["language"] == "diff":
+            old, new = (line[1:] for line in block["text"].splitlines())
+            text = (folder / block["file"]).read_text(encoding="utf-8")
+            assert old in text
+            (folder / block["file"]).write_text(text.replace(old, new), encoding="utf-8")
         else:
             with (folder / block["file"]).open(
                 "a" if block["end"] else "w", encoding="utf-8"
@@ -89,8 +94,24 @@ def test_the_files_that_it_points_to_exist_and_the_workbook_names_no_vessel(tuto
 
 
 def test_adding_prose_and_formats_refits_and_redraws_nothing(tutorial):
-    rules = set(re.findall(r"(?m)^(?:local)?rule (\w+):", tutorial[1][-1]))
-    assert rules == {"assemble_document", "render_document", "write_index_page", "all"}
+    steps = set(re.findall(r"(?m)^\[.*\d\] my-stock: (\w+)", tutorial[1][-3]))
+    assert steps == {"documents"}
+
+
+def test_the_first_run_is_short_and_ends_with_the_result_and_the_page(tutorial):
+    printed = next(text for text in tutorial[1] if "What was read" in text)
+    lines = printed.partition(" stock(s).\n")[2].splitlines()[:-1]
+    assert 8 <= len(lines) <= 30
+    assert lines[-1].endswith("Open results/index.html")
+    assert "2020" in lines[lines.index("my-stock:") + 1]
+
+
+def test_the_comparison_names_the_changed_setting_and_cleans_nothing_again(tutorial):
+    results, printed = tutorial
+    assert "my-stock: cpue/fleet" in printed[-1]
+    assert "my-stock: logbooks/fleet" not in printed[-1]
+    assert "terms" in printed[-1].partition("index.html")[2]
+    assert (results.parents[1] / "diff.html").is_file()
 
 
 def test_chromium_finds_no_flaw_in_the_document(tutorial, browser):

@@ -6,11 +6,13 @@ from pathlib import Path
 from textwrap import indent
 
 from stockwright.config.project import Project
-from stockwright.errors import InputError
+from stockwright.errors import InputError, StockwrightError
 from stockwright.inputs.screening.magnitudes import ASSUMED_UNITS
 from stockwright.plan.checking import Finding, check_stock
-from stockwright.plan.flow import PROJECT_FILE
+from stockwright.plan.documents import prose_files
+from stockwright.plan.flow import PROJECT_FILE, _no_project
 from stockwright.plan.loading import read_yaml
+from stockwright.plan.stock_plan import load_stock
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
         for stock in dict.fromkeys(stocks):
             receipts: list[str] = []
             found = check_stock(stock, None if arguments.quiet else receipts)
+            if not any(each.level == "error" for each in found):
+                found += _prose_findings(stock)
             assumed = [each.message for each in found if ASSUMED_UNITS in each.message]
             found = [each for each in found if each.level != "info" or arguments.verbose]
             if receipts:
@@ -47,12 +51,22 @@ def run(arguments: argparse.Namespace) -> int:
     return int(bool(errors or (warnings and arguments.strict)))
 
 
+def _prose_findings(stock: str) -> list[Finding]:
+    plan = load_stock(stock)
+    if not prose_files(plan):
+        return []
+    # Only a stock with prose pays for these imports.
+    from stockwright.documents.prose_check import _prose_problems
+
+    try:
+        return [Finding("error", problem) for problem in _prose_problems(plan)]
+    except StockwrightError as error:
+        return [Finding("warning", f"The prose's quotes could not be checked: {error}")]
+
+
 def _configured_stocks() -> tuple[list[str], list[Finding]]:
     if not PROJECT_FILE.is_file():
-        raise InputError(
-            f"{Path.cwd()} has no {PROJECT_FILE}. Name the project's folder with -d, "
-            "or make a project with `stockwright init`."
-        )
+        raise _no_project()
     source = read_yaml(PROJECT_FILE)
     try:
         return source.validate(Project).stocks, []

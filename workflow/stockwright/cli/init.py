@@ -50,5 +50,5 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"  config/stocks/{each}.yaml describes the stock")
     if arguments.source:
         print(f"  resources/{stocks[0]} holds its data")
-    print("  `stockwright check` validates it, and `snakemake --cores 2` runs it")
+    print("  `stockwright check` validates it, and `stockwright run` runs it")
     return 0

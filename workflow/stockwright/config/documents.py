@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from stockwright.config.base import Label, Section, Year
 
 Kind = Literal["report", "advice", "annex"]
+_ACKNOWLEDGED = "Acknowledged warning:"
 KIND_NAMES = {"report": "Research document", "advice": "Advice sheet", "annex": "Stock annex"}
 
 
@@ -37,7 +38,7 @@ class Acknowledgement(Section):
         return words in text and (self.section is None or place.startswith(f"{self.section}."))
 
     def noted(self, message: str) -> str:
-        return f"Acknowledged warning: {message} Reason given: {self.reason.strip()}"
+        return f"{_ACKNOWLEDGED} {message} Reason given: {self.reason.strip()}"
 
 
 class AdviceYear(Section):

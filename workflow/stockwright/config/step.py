@@ -37,8 +37,8 @@ class Step:
 
     It takes `settings` as keyword arguments, returns Notes, and raises InputError.
     """
-    rehearsal: str | None = None
-    """The name of its script, which `stockwright check` then runs in place of `check`.
+    rehearsed: bool = False
+    """Whether `stockwright check` runs its script in place of `check`.
 
     That needs a sound stock file, and the results of the rehearsals of all that the step needs.
     """

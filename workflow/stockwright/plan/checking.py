@@ -49,12 +49,12 @@ def check_stock(name: str, receipts: list[str] | None = None) -> list[Finding]:
         steps = [(None, step) for step in _sound_steps(name)]
     reported = "\n".join(finding.message for finding in findings)
     wanted = {
-        run.result(path) for run, step in steps if run and step.rehearsal for path in step.needed
+        run.result(path) for run, step in steps if run and step.rehearsed for path in step.needed
     }
     said: set[Finding] = set()
     with TemporaryDirectory(prefix="stockwright-check-") as folder:
         for run, step in steps:
-            job = _Rehearsal(run, step, Path(folder), wanted) if run and step.rehearsal else None
+            job = _Rehearsal(run, step, Path(folder), wanted) if run and step.rehearsed else None
             variant = run.name.partition("/variants/")[2] if run else ""
             with opened_tables() as tables:
                 found = _check_step(step, job, reported, acknowledged, bool(variant))
@@ -89,8 +89,8 @@ def _check_step(
     notes: list[Note] = job.notes if job else []
     failure: list[Finding] = []
     try:
-        if job and step.rehearsal and job.can_run:
-            job.run(step.rehearsal)
+        if job and job.can_run:
+            job.run()
         elif step.check:
             module, _, function = step.check.partition(":")
             notes += getattr(import_module(module), function)(**step.settings)

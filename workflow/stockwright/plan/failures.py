@@ -1,6 +1,7 @@
 """Which of a stock's jobs failed in this run. The logs tell, even of a job that was killed."""
 
 import os
+import re
 from pathlib import Path
 
 from stockwright.plan.flow import _downloads
@@ -40,3 +41,14 @@ class _Logs:
 def _has_finished(log: Path) -> bool:
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
     return any(line.startswith("Finished ") for line in lines)
+
+
+def _cause(log: Path) -> str:
+    """What a failed job said last. It may quote restricted data, so it is for the terminal."""
+    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    if len(parts := re.split(r"(?m)^Error in \w+: ", text)) > 1:
+        return parts[-1].strip()
+    return (
+        "it was ended before it finished, perhaps for lack of memory or time. Run again, with "
+        "fewer --cores or with more for its rule under --set-resources."
+    )

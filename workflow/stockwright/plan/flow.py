@@ -193,6 +193,13 @@ def _project(config: Mapping[str, Any]) -> Project:
     return source.validate(Project, dict(config))
 
 
+def _no_project() -> InputError:
+    return InputError(
+        f"{Path.cwd()} has no {PROJECT_FILE}. Name the project's folder with -d, "
+        "or make a project with `stockwright init`."
+    )
+
+
 def _downloads(step: Step) -> list[Download]:
     return [file for spec in step.file_specs for file in spec.files if isinstance(file, Download)]
 

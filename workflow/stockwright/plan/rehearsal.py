@@ -5,7 +5,7 @@ A check that runs the run's code cannot say less than the run does.
 
 import json
 import runpy
-from collections.abc import Callable
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,17 +13,16 @@ from typing import Any
 from stockwright.config.step import Step
 from stockwright.locations import SCRIPTS
 from stockwright.plan.jobs import Job
+from stockwright.plan.rule_files import _rule_of
 from stockwright.plan.stock_plan import StockPlan
 from stockwright.results.notes import Note
+from stockwright.results.storage import write_json
 
 
 class _Rehearsal(Job):
-    """A job without Snakemake. Of its results it writes those that a later rehearsal reads.
+    """A job without Snakemake. Of its results it writes those that are `wanted`, or else all."""
 
-    An output is the file of its name, whatever the suffix; `index_table` is `index.csv`.
-    """
-
-    def __init__(self, plan: StockPlan, step: Step, root: Path, wanted: set[str]) -> None:
+    def __init__(self, plan: StockPlan, step: Step, root: Path, wanted: set[str] | None) -> None:
         self.wildcards = {"stock": plan.name, "name": step.folder.rpartition("/")[2]}
         self.params, self.threads = {}, 1
         self._step = {
@@ -31,14 +30,14 @@ class _Rehearsal(Job):
             "settings": json.loads(step.settings_json),
             "seed": 0 if step.random else None,
         }
-        self._notes = []
+        self._notes, self._root, self._wanted = [], root, wanted
         self._needs = {
             name: [root / plan.result(path) for path in ([need] if isinstance(need, str) else need)]
             for name, need in step.needs.items()
         }
-        self._folder = root / plan.result(f"{step.folder}/")
-        paths = (root / path for path in wanted)
-        self._wanted = {path.stem: path for path in paths if path.parent == self._folder}
+        rule = _rule_of(step.folder)
+        self._script = rule.script
+        self._outputs = {n: plan.result(f"{step.folder}/{f}") for n, f in rule.outputs.items()}
 
     @property
     def can_run(self) -> bool:
@@ -55,10 +54,10 @@ class _Rehearsal(Job):
         return self._needs.get(name, [])
 
     def output(self, name: str) -> Path:
-        return self._wanted.get(name.removesuffix("_table"), self._folder / name)
+        return self._root / self._outputs[name]
 
     def wants(self, name: str) -> bool:
-        return name.removesuffix("_table") in self._wanted
+        return self._wanted is None or self._outputs[name] in self._wanted
 
     def write(self, **results: Any) -> None:
         super().write(**{name: result for name, result in results.items() if self.wants(name)})
@@ -69,13 +68,18 @@ class _Rehearsal(Job):
     def progress(self, message: str) -> None:
         pass
 
-    def run(self, script: str) -> None:
-        self._folder.mkdir(parents=True, exist_ok=True)
-        _entry(script)(self)
+    def run(self) -> None:
+        """A script whose work is slow has `rehearse` beside `main`, which stops short of it."""
+        names = _loaded(self._script)
+        self.output("record").parent.mkdir(parents=True, exist_ok=True)
+        if self._wanted is not None:
+            names.get("rehearse", names["main"])(self)
+            return
+        names["main"](self)
+        notes = [asdict(note) for note in self._notes]
+        write_json(self._step | {"inputs": [], "notes": notes}, self.output("record"))
 
 
 @cache
-def _entry(script: str) -> Callable[[Job], None]:
-    """A script whose work is slow has `rehearse` beside `main`, which stops short of it."""
-    names = runpy.run_path(str(SCRIPTS / f"{script}.py"))
-    return names.get("rehearse", names["main"])
+def _loaded(script: str) -> dict[str, Any]:
+    return runpy.run_path(str(SCRIPTS / f"{script}.py"))

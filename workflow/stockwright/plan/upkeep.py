@@ -25,6 +25,10 @@ from stockwright.plan.products import _INDEX, _INDEX_PAGE, _Products
 from stockwright.plan.receipts import _read_receipt
 from stockwright.plan.recovery import _is_locked
 
+_PLANNING = "Planning the stock "
+_RENAMED = "may hold your own work, so it was renamed to"
+"""`stockwright run` finds these in the workflow's messages."""
+
 
 class _Upkeep:
     """Of one run. `workflow` is the Snakefile's."""
@@ -72,6 +76,7 @@ class _Upkeep:
         if not self._logs:
             self._had_page = Path(_INDEX_PAGE).exists()
             atexit.register(self._close)
+        print(f"{_PLANNING}{stock}", file=sys.stderr)
         self._logs[stock] = _Logs(self._flow.plan(stock))
         for path in audit.partial:
             path.unlink(missing_ok=True)
@@ -148,4 +153,4 @@ class _Upkeep:
 def _tell_renamed(renamed: Iterable[Sequence[Path]]) -> None:
     for old, new in renamed:
         name = new.name if new.parent == old.parent else new
-        print(f"{old} may hold your own work, so it was renamed to {name}.", file=sys.stderr)
+        print(f"{old} {_RENAMED} {name}.", file=sys.stderr)

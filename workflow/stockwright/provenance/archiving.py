@@ -57,7 +57,7 @@ def archive_stock(plan: StockPlan, path: Path, allowed_words: Iterable[str] = ()
     if lacking:
         raise InputError(
             "\n  ".join([f"the documents of {plan.name} are not current:", *lacking[:10]])
-            + f"\nRun `snakemake --cores 2 --config stocks={plan.name}` first."
+            + f"\nRun `stockwright run {plan.name}` first."
         )
 
     versions = installed_versions()

@@ -80,6 +80,6 @@ def current_records(plan: StockPlan) -> dict[str, Record]:
         more = [f"and {len(stale) - 10} more"] if len(stale) > 10 else []
         raise InputError(
             "\n  ".join([f"the results of {plan.name} are not current:", *stale[:10], *more])
-            + f"\nRun `snakemake --cores 2 --config stocks={plan.name}` first."
+            + f"\nRun `stockwright run {plan.name}` first."
         )
     return records

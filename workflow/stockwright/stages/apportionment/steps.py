@@ -40,7 +40,7 @@ def plan_steps(section: Apportionment, offers: Offers) -> Iterator[Step]:
                 "breaks_fm": list(survey.breaks_fm),
             },
             check="stockwright.stages.apportionment.bottom:check",
-            rehearsal="measure_bottom_area",
+            rehearsed=True,
         )
     yield Step(
         folder="apportionment",
@@ -48,7 +48,7 @@ def plan_steps(section: Apportionment, offers: Offers) -> Iterator[Step]:
         needs=needs,
         random=True,
         check="stockwright.stages.apportionment.given:check",
-        rehearsal="apportion_biomass",
+        rehearsed=True,
     )
 
 

@@ -33,7 +33,7 @@ def plan_steps(assessment: Assessment, offers: Offers) -> Iterator[Step]:
         settings={"sources": sources, "units": assessment.units},
         needs={"series": list(tables.values())},
         check="stockwright.stages.assessment.reading:check",
-        rehearsal="fit_assessment",
+        rehearsed=True,
     )
 
     peels = {f"assessment/retro/{n}": {"peel": n} for n in range(1, assessment.retro + 1)}

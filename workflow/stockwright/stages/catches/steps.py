@@ -24,7 +24,7 @@ def plan_steps(catches: Catches, offers: Offers) -> Iterator[Step]:
         settings={"catches": catches},
         needs=offers.logbook_needs(catches.logbooks, ("catches", "logbooks")),
         check="stockwright.stages.catches.tables:check_catches",
-        rehearsal="tabulate_catches",
+        rehearsed=True,
         publishes=_publishes(official=catches.official is not None),
     )
 

@@ -27,5 +27,5 @@ def plan_steps(entries: dict[str, Combine], offers: Offers) -> Iterator[Step]:
             needs={"tables": list(dict.fromkeys(tables))},
             random=True,
             check="stockwright.stages.combine.weights:check" if combine.seabed else None,
-            rehearsal="combine_series",
+            rehearsed=True,
         )

@@ -46,7 +46,7 @@ def plan_steps(entries: dict[str, Cpue], offers: Offers) -> Iterator[Step]:
                 "summary": logbook.file("summary.json"),
                 "codes": logbook.file("vessels.csv"),
             },
-            rehearsal="standardise_cpue",
+            rehearsed=True,
             private=PRIVATE,
             publishes=dict.fromkeys(_PUBLISHED, NO_SUMS),
         )

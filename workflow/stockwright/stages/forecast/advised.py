@@ -1,4 +1,4 @@
-"""The forecast's numbers as they are printed, wherever that is."""
+"""The advised catch and F as they are printed, wherever that is."""
 
 import math
 from decimal import ROUND_FLOOR, Decimal
@@ -15,12 +15,6 @@ from stockwright.results.index_table import Z_95
 _ACCEPTED_RISK = 0.05
 """ICES calls fishing precautionary up to this probability of SSB below Blim."""
 _DECIMALS_OF_A_TONNE = {"kt": 3, "Mlb": 3}
-
-
-def _reported(results: Results) -> pd.DataFrame:
-    """The forecast's summary, with the mean in the place of `median` if targets are met in it."""
-    rows = results.table("forecast/summary.csv", text=["scenario"])
-    return rows.assign(median=rows.get("estimate", rows["median"]))
 
 
 def _at_most(value: Any, unit: str) -> str:
@@ -47,8 +41,7 @@ def _monte_carlo_error(summary: pd.DataFrame, forecast: dict[str, Any]) -> float
 
     The median of n lognormal values has a relative error of σ √(π / 2n). The catch has that of
     its own median, and that of the median F by which the replicates are scaled. A catch that
-    leaves Blim has instead, tonne for tonne, the error of the next year's SSB. A mean has about
-    σ / √n.
+    leaves Blim has instead, tonne for tonne, the error of the next year's SSB.
     """
     rows = summary[(summary["scenario"] == "msy_approach") & summary["lower"].gt(0)]
     sigma = np.log(rows["upper"] / rows["lower"]).set_axis(
@@ -61,5 +54,4 @@ def _monte_carlo_error(summary: pd.DataFrame, forecast: dict[str, Any]) -> float
         spread = advice["ssb_next"] * sigma["ssb", year + 1]
     else:
         spread = advice["catch"] * math.hypot(sigma["catch", year], sigma["fbar", year])
-    inefficiency = 1 if forecast.get("estimate") == "mean" else math.pi / 2
-    return spread / (2 * Z_95) * math.sqrt(inefficiency / forecast["replicates"])
+    return spread / (2 * Z_95) * math.sqrt(math.pi / 2 / forecast["replicates"])

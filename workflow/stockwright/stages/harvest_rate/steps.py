@@ -26,5 +26,5 @@ def plan_steps(entries: dict[str, HarvestRate], offers: Offers) -> Iterator[Step
             settings={"harvest_rate": entry},
             needs=needs,
             check="stockwright.stages.harvest_rate.catch:check_catch" if entry.catch else None,
-            rehearsal="index_harvest_rate",
+            rehearsed=True,
         )

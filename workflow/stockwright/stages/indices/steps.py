@@ -18,5 +18,5 @@ def plan_steps(entries: dict[str, SuppliedIndex], offers: Offers) -> Iterator[St
             folder=f"indices/{name}",
             settings={"supplied": supplied},
             check="stockwright.stages.indices.supplied:check",
-            rehearsal="read_index",
+            rehearsed=True,
         )

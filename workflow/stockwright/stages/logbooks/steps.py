@@ -39,7 +39,7 @@ def plan_steps(logbooks: dict[str, Logbook], offers: Offers) -> Iterator[Step]:
             folder=f"logbooks/{name}",
             settings={"logbook": logbook, "further": _further_columns(offers, name)},
             check="stockwright.stages.logbooks.cleaning:check_logbook",
-            rehearsal="clean_logbook",
+            rehearsed=True,
             restricted_by_default=True,
             private=("hauls.parquet", "rejected.csv", "flagged.csv", "vessels.csv"),
             publishes=_PUBLISHES,

@@ -30,6 +30,6 @@ def plan_steps(entries: dict[str, Maps], offers: Offers) -> Iterator[Step]:
             folder=f"maps/{name}",
             settings={"maps": maps},
             needs=offers.logbook_needs(logbooks, ("maps", name, "logbooks")),
-            rehearsal="grid_hauls",
+            rehearsed=True,
             publishes=_PUBLISHES,
         )

@@ -20,6 +20,6 @@ def plan_steps(overlap: Overlap, offers: Offers) -> Iterator[Step]:
         folder="overlap",
         settings={"overlap": overlap},
         needs=offers.logbook_needs(overlap.fisheries, ("overlap", "fisheries")),
-        rehearsal="smooth_catch_rates",
+        rehearsed=True,
         publishes=dict.fromkeys(_PUBLISHED, NO_SUMS),
     )

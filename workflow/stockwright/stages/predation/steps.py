@@ -36,7 +36,7 @@ def plan_steps(predation: Predation, offers: Offers) -> Iterator[Step]:
             },
             random=True,
             check="stockwright.stages.predation.check:check_consumption",
-            rehearsal="estimate_consumption",
+            rehearsed=True,
             private=("rejected.csv",),
         )
 
@@ -63,7 +63,7 @@ def plan_steps(predation: Predation, offers: Offers) -> Iterator[Step]:
             **({"annual": "predation/annual.csv"} if predation.stomachs else {}),
         },
         check="stockwright.stages.predation.check:check_comparison",
-        rehearsal="compare_predator_and_prey",
+        rehearsed=True,
     )
 
 

@@ -21,6 +21,6 @@ def plan_steps(setline: Setline, offers: Offers) -> Iterator[Step]:
         needs={"strata": computed.file("strata.csv")} if computed else {},
         random=True,
         check="stockwright.stages.setline.sets:check",
-        rehearsal="estimate_wpue",
+        rehearsed=True,
         private=("sets.parquet", "rejected.csv", "resamples.parquet"),
     )

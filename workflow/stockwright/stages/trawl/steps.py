@@ -19,6 +19,6 @@ def plan_steps(surveys: dict[str, Trawl], offers: Offers) -> Iterator[Step]:
             folder=f"trawl/{name}",
             settings={"name": name, "trawl": trawl},
             check="stockwright.stages.trawl.check:check",
-            rehearsal="estimate_trawl_survey",
+            rehearsed=True,
             private=("tows.csv", "tow_lengths.parquet", "rejected.csv"),
         )
