@@ -17,6 +17,8 @@ _HOPELESS = 1.0
 _MOST_STEPS = 400
 _NOISE = 1e-9
 """Relative changes of nll below this may be rounding."""
+_ACCURACY = 1e-3
+"""The relative error in the variances of the parameters that rounding may cause."""
 
 
 @dataclass(frozen=True)
@@ -132,14 +134,32 @@ class Search:
     def _hessian(self, point: Point, curvature: Floats) -> Floats | None:
         """Differences of the exact gradient, each step a small part of a standard error.
 
-        Short forward steps usually do. Rounding can make their result indefinite, and then long
-        central ones decide.
+        Short forward steps usually do. Near a variance of zero the gradient is noisy, and their
+        result can be positive definite and still wrong. Long central steps then decide.
         """
         errors = 1 / np.sqrt(np.abs(np.diag(curvature)) + 1e-12)
-        hessian = self._differences(point, np.clip(1e-4 * errors, 1e-7, 1e-2), (1,))
-        if hessian is None or np.linalg.eigvalsh(hessian)[0] < -FLAT:
-            hessian = self._differences(point, np.clip(1e-2 * errors, 1e-5, 1e-1), (1, -1))
-        return hessian
+        short = np.clip(1e-4 * errors, 1e-7, 1e-2)
+        if self._is_smooth(point, curvature, short):
+            hessian = self._differences(point, short, (1,))
+            if hessian is not None and np.linalg.eigvalsh(hessian)[0] >= -FLAT:
+                return hessian
+        return self._differences(point, np.clip(1e-2 * errors, 1e-5, 1e-1), (1, -1))
+
+    def _is_smooth(self, point: Point, curvature: Floats, steps: Floats) -> bool:
+        """Whether the gradient's noise η, divided by these steps, leaves V = curvature⁻¹ accurate.
+
+        A move too small to change the gradient in truth shows η. The relative error of V is about
+        √(ηᵀ V η) √(Σ V[j, j] / step[j]²).
+        """
+        free = self.space.movable(point)
+        there = self._at(point, point.parameters + 1e-8 * steps * free, EXACT)
+        if there is None:
+            return False
+        noise = (there.gradient - point.gradient)[free]
+        values, vectors = np.linalg.eigh(curvature[np.ix_(free, free)])
+        inverse = (vectors / np.maximum(values, FLAT)) @ vectors.T
+        squared = (noise @ inverse @ noise) * (inverse.diagonal() / steps[free] ** 2).sum()
+        return bool(squared < _ACCURACY**2)
 
     def _differences(self, point: Point, steps: Floats, signs: tuple[int, ...]) -> Floats | None:
         columns = np.zeros((len(steps), len(steps)))
