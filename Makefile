@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
+TESTS ?= not slow
 VENV := .venv
 BIN := $(VENV)/bin
 
@@ -10,8 +11,8 @@ run: setup ## Run the stocks of config/config.yaml
 
 setup: $(VENV)/.installed ## Make .venv from the pinned versions
 
-test: setup ## Run the tests
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(PYTEST_ARGS)
+test: setup ## Run the tests; TESTS= adds the slow ones
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m "$(TESTS)" $(PYTEST_ARGS)
 
 lint: $(VENV)/.linters ## Check style, types, layers and rules
 	$(BIN)/ruff check .

@@ -9,7 +9,7 @@ from stockwright.stages.assessment.checks import (
     fit_record,
     require_convergence,
 )
-from stockwright.stages.assessment.fitting import fit_stock
+from stockwright.stages.assessment.maxima import chosen_fit
 from stockwright.stages.assessment.reading import Inputs, read_inputs
 from stockwright.stages.assessment.saved import SavedFit
 from stockwright.stages.assessment.settings import Sources, Units
@@ -36,13 +36,12 @@ def rehearse(job: Job) -> None:
 def main(job: Job) -> None:
     units: Units = job.setting("units", Units)
     inputs = read(job, units)
-    fit = fit_stock(inputs.data, inputs.structure)
+    fit, comparisons = chosen_fit(inputs, job.setting("sources", Sources).maximum == "highest")
     summary = stock_summary(fit, units)
     checks = check_fit(fit, summary)
     require_convergence(checks)
-    job.note(fit_notes(fit, checks))
+    job.note(comparisons + fit_notes(fit, checks))
     saved, nll, reference = SavedFit.of(fit), fit.estimate.point.value, inputs.reference
-    job.note(reference.notes(nll) if reference else [])
     job.write(
         summary=summary,
         at_age=tables.at_age(fit),

@@ -1,17 +1,17 @@
 """Real stocks against the R package stockassessment 0.12.0."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 
-from stockwright.stages.assessment import tables
-from stockwright.stages.assessment.checks import check_fit
+from stockwright.results.modelled_tables import from_scale
+from stockwright.stages.assessment import option_tables, tables
+from stockwright.stages.assessment.checks import check_fit, fit_notes, fit_record
 from stockwright.stages.assessment.comparison import mohn_rho
 from stockwright.stages.assessment.refits import peel
 from stockwright.stages.assessment.saved import SavedFit
-from stockwright.stages.assessment.summary import stock_summary
+from stockwright.stages.assessment.settings import Units
+from stockwright.stages.assessment.summary import MAIN_QUANTITIES, stock_summary
 
 CASES = (
     *("bluefin", "mackerel_notags", "neahaddock", "neahaddock_nolink", "nscod", "nsher"),
@@ -20,8 +20,11 @@ CASES = (
 )
 MORE_CASES = (
     *("irishseaplaice2019", "neasaithe2020", "nshaddock2018", "nssherring2025", "nswhiting2018"),
-    "turbot2018",
+    *("turbot2018", "nsplaice2022", "wbcod2021", "wbss2026", "nscod2021_maturity"),
+    *("nscod_extra_sd", "nssherring2024", "usherring_heavy_tails"),
 )
+SLOW_CASES = ("neahaddock2023", "nscod_biology_models", "nsherring2019_larvae", "wbss_sum_fleets")
+TAGS = "mackerel2019_tags"
 THEIR_NAMES = {"recruitment": "R", "ssb": "SSB", "fbar": "Fbar", "tsb": "TSB", "catch": "Catch"}
 
 
@@ -29,18 +32,79 @@ def expected(cases, case, name):
     return pd.read_csv(cases / case / "expected" / f"{name}.csv")
 
 
-def test_no_case_is_left_out_unless_it_needs_a_further_option(cases):
-    table = (cases / "SOURCES-2.md").read_text("utf-8").partition("| case | repository")[0]
-    listed = re.findall(r"(?m)^\| (\w+) \| (.*?) \|", table)
-    further = {case for case, needs in listed if needs != "nothing new"}
+def assert_equals_sam(fit, case):
+    """Against the rerun, or else the authors' own fit."""
+    results = min(case.glob("*/fit.csv")).parent
+    summary, theirs = stock_summary(fit), pd.read_csv(results / "summary.csv")
+    assert all(check.passed for check in check_fit(fit, summary) if check.required)
+    assert fit.estimate.starts == 1
+    nll = pd.read_csv(results / "fit.csv").nll[0]
+    assert fit.estimate.point.value == pytest.approx(nll, abs=1e-4)
+    for quantity in MAIN_QUANTITIES:
+        ours = summary.loc[summary["quantity"] == quantity, ["year", "estimate", "lower", "upper"]]
+        name = THEIR_NAMES[quantity]
+        reference = theirs[["year", name, f"{name}_low", f"{name}_high"]]
+        np.testing.assert_allclose(ours, reference, rtol=1e-3)
+
+
+def test_no_case_is_left_out(cases):
     found = {path.parent.name for path in cases.glob("*/model.cfg")}
-    assert found - further == {*CASES, *MORE_CASES}
+    assert found == {*CASES, *MORE_CASES, *SLOW_CASES, TAGS}
 
 
-@pytest.mark.parametrize("case", MORE_CASES)
-def test_the_likelihood_of_more_stocks_equals_sam(cases, fitted, case):
-    nll = pd.read_csv(min((cases / case).glob("*/fit.csv"))).nll[0]
-    assert fitted(case).estimate.point.value == pytest.approx(nll, abs=1e-5)
+@pytest.mark.parametrize(
+    "case", [*MORE_CASES, *(pytest.param(case, marks=pytest.mark.slow) for case in SLOW_CASES)]
+)
+def test_more_stocks_equal_sam(cases, fitted, case):
+    assert_equals_sam(fitted(case), cases / case)
+
+
+def test_tags_equal_sam_where_its_search_stalled(cases, fit):
+    stalled = expected(cases, TAGS, "parameters").set_index("name")["estimate"]["logSdLogFsta_2"]
+    held = fit(cases / TAGS, parameters={"logSdLogFsta_2": stalled})
+    assert_equals_sam(held, cases / TAGS)
+    theirs = expected(cases, TAGS, "observations").query("fleet == 5")
+    found = option_tables.tag_returns(held)["predicted"]
+    np.testing.assert_allclose(np.sort(found), np.sort(theirs["log_pred"]), rtol=1e-4)
+
+
+@pytest.mark.slow
+def test_sams_fit_to_the_tags_is_no_maximum(cases, fit, fitted):
+    """The likelihood rises all the way from SAM's variance of zero. Started from our estimates,
+    SAM stays there, at the same nll."""
+    held = [fit(cases / TAGS, parameters={"logSdLogFsta_2": value}) for value in (-8, -6, -4)]
+    profile = [each.estimate.point.value for each in (*held, fitted(TAGS))]
+    assert (np.diff([expected(cases, TAGS, "fit").nll[0], *profile]) < 0).all()
+    assert profile[-1] == pytest.approx(2430.472231, abs=1e-5)
+
+
+def test_the_variance_that_vanished_is_named(fitted):
+    fit = fitted("nsplaice2022")
+    checks = check_fit(fit, stock_summary(fit))
+    (vanished,) = fit_record(fit, checks, Units())["vanished"]
+    (warning,) = (note.message for note in fit_notes(fit, checks) if note.level == "warning")
+    assert vanished["name"] in warning
+    assert vanished["applies_to"] in warning
+
+
+def test_a_variance_that_is_fixed_near_zero_is_no_fault(cases, fitted):
+    fit = fitted("nssherring2024")
+    checks = check_fit(fit, stock_summary(fit))
+    assert fit_notes(fit, checks) == []
+    assert fit_record(fit, checks, Units())["parameters"] == 33
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("table", "states"),
+    {"stock_weight": "logSW", "catch_weight": "logCW", "maturity": "logitMO", "m": "logNM"}.items(),
+)
+def test_modelled_tables_equal_sam(cases, fitted, table, states):
+    ours = option_tables.modelled_biology(fitted("nscod_biology_models")).query("table == @table")
+    theirs = expected(cases, "nscod_biology_models", f"{states}_states").iloc[:, -6:].to_numpy()
+    np.testing.assert_allclose(
+        ours["estimate"], from_scale(table, theirs).ravel()[: len(ours)], 1e-4
+    )
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -106,6 +170,13 @@ def test_peels_and_mohns_rho_equal_sam(cases, fitted, case):
     assert len(rho) == 3
     for row in rho.itertuples():
         assert row.rho == pytest.approx(theirs[THEIR_NAMES[row.quantity]], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("case", "nll"), [("nscod_extra_sd", 275.924369), ("nsherring2019_larvae", 1281.034924)]
+)
+def test_a_peel_with_options_equals_sam(fitted, case, nll):
+    assert peel(SavedFit.of(fitted(case)), 1).runs["nll"][0] == pytest.approx(nll, abs=1e-5)
 
 
 NONE = "-1 " * 8

@@ -9,7 +9,6 @@ from stockwright.errors import InputError
 from stockwright.laplace.terms import Floats, Integers
 from stockwright.results.notes import Note
 from stockwright.stages.assessment.biology import (
-    TABLES,
     read_biology,
     rebuild_discards,
     with_plus_group,
@@ -50,6 +49,8 @@ def assemble(
     # Ages beyond the plus group are kept until their catches have weighted its biology.
     oldest = max(fleet.ages[-1] for fleet in fishing) if plus_group else ages[-1]
     wide, last = np.arange(ages[0], oldest + 1), int(ages[-1])
+    if "catch_weight" in modelled and "cw" in tables:
+        tables = {**tables, "cw": [_until(table, catch_years[-1]) for table in tables["cw"]]}
     each_fleets = [
         read_biology(
             {file: own[number % len(own)] for file, own in tables.items()},
@@ -63,13 +64,19 @@ def assemble(
         data = _with_discards(data, sources, last, "sw" in tables, notes)
     if oldest > last:
         data = _folded(data, each_fleets, last)
-    ends = {TABLES[file][0]: min(t.years[-1] for t in own) for file, own in tables.items()}
+    ends_early = "catch_weight" in modelled and catch_years[-1] < years[-1]
     return replace(
         data,
         ages=ages,
         fleets=tuple(within_ages(fleet, ages, plus_group, notes) for fleet in data.fleets),
-        table_ends={name: ends[name] for name in modelled if ends.get(name, np.inf) < years[-1]},
+        table_ends={"catch_weight": int(catch_years[-1])} if ends_early else {},
     )
+
+
+def _until(table: AgeTable, year: int) -> AgeTable:
+    """SAM's model of catch weights has the catch years, and its edge bears on the fit."""
+    count = max(year - table.years[0] + 1, 1)
+    return replace(table, years=table.years[:count], rows=table.rows[:count])
 
 
 def _differing(each_fleets: list[BiologyTables]) -> dict[str, Floats]:

@@ -129,7 +129,7 @@ class StockData:
     """Fishing fleet by year by age, for each of FISHERY_TABLES that differs between the fleets.
     `biology` then has only the first fleet's: read these tables through `by_fleet`."""
     table_ends: dict[str, int] = field(default_factory=dict)
-    """The last year of each table of `biology` that ends before the model does."""
+    """The last year of each modelled table that ends before the model does: the catch weights."""
 
     @property
     def catch_fleets(self) -> tuple[Fleet, ...]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from stockwright.errors import ModelError
 from stockwright.laplace.estimation import Estimate, estimate, side_by_side
 from stockwright.laplace.joint import Joint
+from stockwright.laplace.plain_search import creep
 from stockwright.laplace.terms import Floats
 from stockwright.stages.assessment.data import StockData
 from stockwright.stages.assessment.model import StockModel
@@ -24,6 +25,8 @@ from stockwright.stages.assessment.starting import (
     starting_states,
 )
 from stockwright.stages.assessment.structure import Structure
+
+_WIDE = {"sd": 0.5, "abundance_sd": 0.5, "f_sd": 0.0}
 
 
 @dataclass(frozen=True)
@@ -79,12 +82,29 @@ def fit_stock(data: StockData, structure: Structure, start: Start | None = None)
     model = StockModel(data, structure, np.zeros(len(states) - 1, bool) if is_kinked else None)
     if parameters is None:
         parameters = starting_parameters(model, states)
+        if any(option.has_many_modes for option in model.options):
+            parameters, states = _from_wide_variances(model, parameters, states)
     fit = (_fit_hockey_stick if is_kinked else _fit)(model, parameters, states)
     latent = all_states(model, states, parameters) if model.apart else np.zeros(0)
     apart = [
         _search(joint, model.parameters, parameters, latent[own]) for joint, own in model.apart
     ]
     return replace(fit, estimate=side_by_side([fit.estimate, *apart]))
+
+
+def _from_wide_variances(
+    model: StockModel, parameters: Floats, states: Floats
+) -> tuple[Floats, Floats]:
+    """Start where no value is an outlier, and narrow the variances in short steps, as SAM does."""
+    layout, joint, start = model.parameters, model.joint, parameters.copy()
+    for block, log_sd in _WIDE.items():
+        start[layout.blocks == block] = log_sd
+    start = layout.constrained(start)
+    latent = all_states(model, states, start)[: joint.states]
+    near = creep(joint, start, latent, layout.bounds(), joint.used & ~layout.fixed)
+    if near is None:
+        return parameters, states
+    return layout.off_the_edge(near.parameters), near.states[model.states]
 
 
 def _fit(
@@ -112,25 +132,31 @@ def _search(
         fixed = layout.fixed | (np.arange(len(start)) == held)
         return estimate(joint, start, states, bounds=bounds, fixed=fixed, restarts=restarts)
 
+    def retreated(found: Estimate) -> Estimate:
+        """Very near a variance of 0, rounding hides the optimum of the other parameters. A bound a
+        little short of it costs next to nothing in likelihood, and the checks report it."""
+        end = found.point.parameters
+        inside = layout.off_the_edge(end)
+        for retreat in (0.75, 1.5, 3.0):
+            limit = end + retreat * np.sign(inside - end) * (np.abs(inside - end) > retreat + 1)
+            if found.converged or (limit == end).all():
+                break
+            bounds = np.where(limit > end, limit, lower), np.where(limit < end, limit, upper)
+            if (bounded := search(limit, bounds, 0)) and bounded.converged:
+                found = bounded
+        return found
+
     lower, upper = layout.bounds()
-    found = search(parameters, (lower, upper), restarts)
+    for tries in sorted({0, restarts}):
+        found = search(parameters, (lower, upper), tries)
+        if found and (found := retreated(found)).converged:
+            break
     if found is None:
         raise ModelError(
             "The assessment has no most likely N and F at any starting point. Check that the first "
             "year has a catch at every age, and that an index overlaps the catches; or let more "
             "ages share an F."
         )
-    # Very near a variance of 0, rounding hides the optimum of the other parameters. A bound a
-    # little short of it costs next to nothing in likelihood, and the checks report it.
-    end = found.point.parameters
-    inside = layout.off_the_edge(end)
-    for retreat in (1.5, 3.0):
-        limit = end + retreat * np.sign(inside - end) * (np.abs(inside - end) > retreat + 1)
-        if found.converged or (limit == end).all():
-            break
-        bounds = np.where(limit > end, limit, lower), np.where(limit < end, limit, upper)
-        if (bounded := search(limit, bounds, 0)) and bounded.converged:
-            found = bounded
     return found
 
 

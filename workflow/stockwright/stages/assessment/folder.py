@@ -50,6 +50,7 @@ def find_sources(assessment: Assessment) -> Sources:
         series=assessment.series,
         parameters=assessment.parameters,
         nll=assessment.nll,
+        maximum=assessment.maximum,
         nll_file=spec([table]) if table and not fit else None,
     )
 

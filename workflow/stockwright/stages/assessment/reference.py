@@ -10,7 +10,7 @@ from stockwright.errors import InputError, in_words
 from stockwright.inputs.schema import Column, Schema
 from stockwright.results.notes import Note
 from stockwright.stages.assessment.given import Given, only_path
-from stockwright.stages.assessment.sam_fit import SamFit
+from stockwright.stages.assessment.sam_fit import SamEstimates, SamFit
 from stockwright.stages.assessment.settings import Sources
 
 STATED = Schema("stated likelihood", {"nll": Column("number", role="covariate")})
@@ -18,7 +18,8 @@ AGREEMENT = 1e-3
 """Two searches for one optimum end closer than this, even where a variance vanishes."""
 _EXPORT_LOSES = (
     "SAM's export to text leaves out observation weights and fixed parameters. Start from the "
-    "saved fit with `fit`, or give them in weights.csv and fixed.csv."
+    "saved fit with `fit`, or give them in weights.csv and fixed.csv. The saved fit also shows "
+    "whether SAM's search merely ended elsewhere."
 )
 
 
@@ -33,6 +34,11 @@ class Reference:
     """What the saved fit has and the files lack."""
     is_earlier: bool = False
     """Whether the files have later years than the saved fit, so that the two must differ."""
+    estimates: SamEstimates | None = None
+    """SAM's, if the model is the saved fit's own."""
+
+    def agrees(self, nll: float) -> bool:
+        return abs(nll - self.nll) <= AGREEMENT
 
     def record(self, nll: float) -> dict[str, Any]:
         difference = None if self.is_earlier else nll - self.nll
@@ -45,11 +51,11 @@ class Reference:
             advice = f" {lost}{self.advice}" if lost else ""
             return [Note("warning" if lost else "info", message + advice)]
         difference = nll - self.nll
-        if abs(difference) <= AGREEMENT:
+        if self.agrees(nll):
             message = f"The fit reproduces {self.source}: the negative log-likelihoods differ by"
             return [Note("info", f"{message} {abs(difference):.1e}.")]
         message = (
-            f"This is not the assessment of {self.source}. Its negative log-likelihood is "
+            f"The fit does not reproduce {self.source}. That negative log-likelihood is "
             f"{self.nll:.4f} and this fit's is {nll:.4f}, a difference of {difference:+.4f}."
         )
         return [Note("warning", f"{message} {lost}{self.advice}")]
@@ -74,10 +80,12 @@ def reference_for(
         advice = (
             "The stock file changes its data or its model."
             if is_changed
-            else "Its data or settings may have been edited after it was fitted, or the "
-            "likelihood may have more than one maximum. Compare the two before using either."
+            else "Its data or settings may have been edited after it was fitted. Compare the "
+            "two before using either."
         )
-        return Reference(saved.nll, source, advice)
+        return Reference(
+            saved.nll, source, advice, estimates=None if is_changed else saved.estimates
+        )
     theirs = saved.given
     lost = {
         "observation weights": _weighted(theirs) > _weighted(given),

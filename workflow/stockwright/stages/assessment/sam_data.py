@@ -97,7 +97,8 @@ def _fleet(
     if kind != "biomass":
         if not np.isin(aux[:, 2], range(OLDEST_AGE + 1)).all():
             raise saved.error(f"has an age of '{name}' that is not 0 to {OLDEST_AGE}")
-        age = aux[:, 2].astype(int)
+        # SAM numbers the periods on from one larval index to the next.
+        age = (aux[:, 2] - aux[:, 2].min() * (kind == "larvae")).astype(int)
     if len(set(zip(year, age, strict=True))) < len(aux):
         raise saved.error(f"has a year and age of '{name}' twice")
     if not (np.abs(logs) < 700).any() or (np.isfinite(logs) & (np.abs(logs) >= 700)).any():

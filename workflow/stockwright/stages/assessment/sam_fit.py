@@ -8,6 +8,7 @@ import numpy as np
 
 from stockwright.errors import InputError, in_words
 from stockwright.inputs.files.r_objects import RObject, read_r
+from stockwright.laplace.terms import Floats
 from stockwright.results.notes import Note
 from stockwright.stages.assessment.constraints import Placed
 from stockwright.stages.assessment.given import Given
@@ -30,12 +31,20 @@ _MOST_VALUES = 100_000
 
 
 @dataclass(frozen=True)
+class SamEstimates:
+    parameters: dict[str, float]
+    states: Floats
+    """By year: log N by age, then the log F states."""
+
+
+@dataclass(frozen=True)
 class SamFit:
     path: Path
     given: Given
     nll: float | None
     estimated: tuple[str, ...]
     """The names of the parameters that SAM estimated."""
+    estimates: SamEstimates | None = None
 
     def constraints_on(self, names: Sequence[str]) -> Placed:
         """SAM also holds fixed the parameters of its forecasts, and of options that are off."""
@@ -79,7 +88,18 @@ def sam_fit(fit: RObject, path: Path) -> SamFit:
     optimum = fit.get("opt")
     stated = optimum.get("objective") if optimum else None
     nll = stated.numbers().item() if stated and stated.size == 1 else np.nan
-    return SamFit(path, given, nll if np.isfinite(nll) else None, estimated)
+    return SamFit(
+        path, given, nll if np.isfinite(nll) else None, estimated, _estimates(fit["pl"], values)
+    )
+
+
+def _estimates(saved: RObject, values: dict[str, float]) -> SamEstimates | None:
+    n, f = (saved[name].numbers() if name in saved else np.zeros(0) for name in ("logN", "logF"))
+    if n.ndim != 2 or f.ndim != 2 or n.shape[1] != f.shape[1]:
+        return None
+    states = np.vstack([n, f]).T
+    is_finite = np.isfinite(states).all() and np.isfinite(list(values.values())).all()
+    return SamEstimates(values, states) if is_finite else None
 
 
 def _entries(fit: RObject, path: Path, notes: list[Note]) -> Iterator[Entry]:

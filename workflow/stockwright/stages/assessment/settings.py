@@ -132,6 +132,9 @@ class Assessment(Section):
     """By their names in parameters.csv: a fixed value, `{same_as: name}`, or `{min:, max:}`."""
     nll: float | None = None
     """The negative log-likelihood that SAM reached on these data. A difference is warned of."""
+    maximum: Literal["first", "highest"] = "first"
+    """Where the likelihood has several maxima, as with heavy tails: the saved fit's or else the
+    first one found, or the highest one found."""
     biology: Biology = Biology()
     """Natural mortality, maturity and spawning time, where they are the same in all years."""
     discards: Discards | None = None
@@ -181,6 +184,7 @@ class Sources(Section):
     series: list[str] | None = None
     parameters: dict[str, _Parameter] = {}
     nll: float | None = None
+    maximum: Literal["first", "highest"] = "first"
     nll_file: FileSpec | None = None
     """A table that states the `nll`."""
 

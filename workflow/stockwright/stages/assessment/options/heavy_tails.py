@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import casadi as ca
 import numpy as np
@@ -10,7 +11,7 @@ from stockwright.laplace.terms import HALF_LOG_2PI, Floats, Term
 from stockwright.results.notes import Note
 from stockwright.stages.assessment.data import Fleet
 from stockwright.stages.assessment.options.option import Option, Where
-from stockwright.stages.assessment.structure import FleetStructure
+from stockwright.stages.assessment.structure import FleetStructure, Structure
 
 _T_AT_ZERO = 2 / (math.pi * math.sqrt(3))
 
@@ -46,6 +47,8 @@ def draw_errors(random: np.random.Generator, shape: tuple[int, ...], share: floa
 
 
 class HeavyTailed(Option):
+    has_many_modes = True
+
     @property
     def is_on(self) -> bool:
         own = self.structure
@@ -56,6 +59,18 @@ class HeavyTailed(Option):
             if own.heavy_tails != tail_share(fleet, own):
                 message = f"As in SAM, fracMixObs has no effect on '{fleet.name}'."
                 notes.append(Note("info", message))
+
+    def heavier(self, factor: float) -> Structure:
+        """The same model with each share multiplied by `factor`, up to 1."""
+        own = self.structure
+        return replace(
+            own,
+            f_heavy_tails=min(factor * own.f_heavy_tails, 1),
+            n_heavy_tails=tuple(min(factor * share, 1) for share in own.n_heavy_tails),
+            fleets=tuple(
+                replace(f, heavy_tails=min(factor * f.heavy_tails, 1)) for f in own.fleets
+            ),
+        )
 
     def residual_notes(self) -> list[Note]:
         message = (

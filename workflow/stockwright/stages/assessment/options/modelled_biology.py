@@ -106,6 +106,9 @@ class ModelledBiology(Option):
         for name in self.structure.modelled:
             seen, what = self.observations(name), TABLE_BLOCKS[name].what
             start = f"{where(f'modelled.{name}')}: the {what} is modelled"
+            own = self.structure.modelled[name]
+            if min(map(min, own.mean + own.sd)) < 0:
+                raise InputError(f"{start}, and needs a mean and an sd at every age.")
             wrong = seen > 1 if name == "maturity" else seen == 0
             for _, row, column in np.argwhere(wrong)[:1]:
                 raise InputError(

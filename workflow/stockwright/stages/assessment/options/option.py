@@ -46,6 +46,9 @@ class Additions:
 class Option:
     """Each method does nothing unless an option overrides it."""
 
+    has_many_modes = False
+    """Whether it gives the likelihood many maxima, so that the way of the search matters."""
+
     def __init__(self, data: StockData, structure: Structure) -> None:
         self.data, self.structure = data, structure
 
