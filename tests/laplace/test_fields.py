@@ -14,7 +14,8 @@ from stockwright.laplace.terms import Term
 
 CELLS = np.arange(40)
 PAIRS = [np.array([CELLS[:-gap], CELLS[gap:]]) for gap in (1, 4)]
-SEEN = np.sin(CELLS / 4) + np.random.default_rng(1).normal(0, 0.3, 40)
+NOISE = np.random.default_rng(1).normal(0, 0.3, 40)
+SEEN = np.sin(CELLS / 4) + NOISE
 
 
 def test_a_field_seen_with_error_has_the_normal_likelihood():
@@ -42,8 +43,11 @@ def walk(first_state, first_parameter, gap):
     u, steps, seen = first_state + CELLS[:, None], Term(40 - gap), Term(40)
     log_sd = steps.parameters([first_parameter])
     steps.normal((steps.states(u[gap:]) - steps.states(u[:-gap])) / ca.exp(log_sd), log_sd)
-    log_sd = seen.parameters([first_parameter + 1])
-    seen.normal((seen.data(SEEN[:, None]) - seen.states(u)) / ca.exp(log_sd), log_sd)
+    log_sd, values = (
+        seen.parameters([first_parameter + 1]),
+        seen.data(np.sin(CELLS / 9 / gap)[:, None]),
+    )
+    seen.normal((values + seen.data(NOISE[:, None]) - seen.states(u)) / ca.exp(log_sd), log_sd)
     return [steps, seen]
 
 

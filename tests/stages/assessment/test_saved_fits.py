@@ -88,7 +88,7 @@ def edited(cases, program, tmp_path):
 
 def test_ties_bounds_and_a_switch_set_after_the_fit(edited):
     path = edited(
-        "fit$obj <- list(env = list(map = list(logSdLogN = factor(c(1, 1)))));"
+        "fit$obj$env$map$logSdLogN <- factor(c(1, 1));"
         "fit$hig <- list(itrans_rho = 5); fit$conf$stockWeightModel <- 1"
     )
     inputs = from_fit(path)
@@ -120,7 +120,7 @@ def _blocks(fit):
     ("code", "message"),
     [
         ("fit <- 1:3", "holds no SAM fit"),
-        ("fit <- list(a = fit, b = fit)", r"holds 2 SAM fits \(a and b\)"),
+        ("fit <- list(a = fit, b = fit)", r"holds 2 SAM fits \(a, b\)"),
         ("fit$conf$stockRecruitmentModelCode <- 63", "stockRecruitmentModelCode 63 is not"),
         ("fit$conf$newOption <- 1", "'newOption' is not supported"),
         ("fit$pl$muF <- 1", "estimates muF_0, which is not supported"),

@@ -126,20 +126,24 @@ def estimate(
     bounds: tuple[Floats, Floats] | None = None,
     fixed: np.ndarray | None = None,
     restarts: int = 5,
+    tried: Estimate | None = None,
 ) -> Estimate | None:
     """Maximise the approximate likelihood from these starting values.
 
     Parameters that are `fixed`, or that no term uses, keep their values. A search that does not
     converge is repeated from up to `restarts` jittered starts, which are the same in every run.
+    `tried` is where the search from the unjittered start ended, if that is known.
     Returns the first converged result, or else the best, or None if no start has a mode.
     """
     lower, upper = bounds or (np.full(len(parameters), -np.inf), np.full(len(parameters), np.inf))
     space = Space(joint.used if fixed is None else joint.used & ~fixed, lower, upper)
     search, jitter = Search(joint, space), np.random.default_rng(0)
-    best = None
+    best = tried
     with np.errstate(all="ignore"):
         for attempt in range(1 + restarts):
             noise = jitter.normal(0, 0.3, len(parameters)) * space.free * (attempt > 0)
+            if tried and not attempt:
+                continue
             start = approximate(joint, np.clip(parameters + noise, lower, upper), states, steps=300)
             if start is None:
                 continue

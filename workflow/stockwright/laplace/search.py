@@ -14,6 +14,8 @@ FLAT = 1e-3
 _LEVEL = 4e-5
 _TARGET_GRADIENT = 1e-6
 _HOPELESS = 1.0
+_SINGULAR = 1e3
+"""A gradient above this where only tiny steps gain: H is turning singular, and nll has no floor."""
 _MOST_STEPS = 400
 _NOISE = 1e-9
 """Relative changes of nll below this may be rounding."""
@@ -53,7 +55,7 @@ class Search:
         for round_number in range(4):
             point, curvature = self._descend(point, curvature, decrement=1e-8)
             point = self._at(point, point.parameters, EXACT) or point
-            if round_number and self.space.largest_gradient(point) > _HOPELESS:
+            if self.space.largest_gradient(point) > (_HOPELESS if round_number else _SINGULAR):
                 return point, None
             if (hessian := self._hessian(point, curvature)) is None:
                 break
@@ -89,6 +91,8 @@ class Search:
                 continue
             fall = point.value - reached.value
             progress = fall > 1e-7 or np.abs(reached.gradient[step != 0]).max() < steepest / 1.5
+            moved = np.abs(reached.parameters - point.parameters).max()
+            progress = progress and not (steepest > _SINGULAR and moved < 1e-3)
             stalled = 0 if progress else stalled + 1
             scoring = scoring and fall > 0.1 and count < 30
             change = (reached.gradient - point.gradient) * self.space.free

@@ -1,6 +1,6 @@
 """Figures of the assessment: the stock summary, selectivity, fits, residuals and refits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import matplotlib as mpl
@@ -16,6 +16,7 @@ from stockwright.results import Results
 from stockwright.results.labels import POINT_LABELS
 from stockwright.results.retrospective import mohn_rho
 from stockwright.results.stock_estimates import stock_points
+from stockwright.stages.assessment.option_figures import _option_figures
 
 _DIAGNOSTICS = "assessment/diagnostics"
 _POINTS = {
@@ -33,14 +34,16 @@ def draw(results: Results) -> Iterator[tuple[str, Figure]]:
     yield "selectivity", selectivity(results.table("assessment/at_age.csv"), fit)
 
     observations = results.table("assessment/observations.csv")
-    for number, fleet in enumerate(fit["fleets"], start=1):
-        yield f"fit-{number}", fleet_fit(observations[observations["fleet"] == fleet["name"]], fit)
+    names = [fleet["name"] for fleet in fit["fleets"] if fleet["kind"] != "tags"]
+    for number, name in enumerate(names, start=1):
+        yield f"fit-{number}", fleet_fit(observations[observations["fleet"] == name], fit)
+    yield from _option_figures(results, fit)
     residuals = results.table(f"{_DIAGNOSTICS}/residuals.csv")
-    titles = {name: title(results, name) for name in _fleet_names(fit)}
-    names = list(titles)
+    titles = {name: title(results, name) for name in names}
+    periods = [fleet["name"] for fleet in fit["fleets"] if fleet["kind"] == "larvae"]
     for part, first in enumerate(range(0, len(names), _FLEETS_PER_FIGURE), start=1):
         shown = names[first : first + _FLEETS_PER_FIGURE]
-        yield f"residuals-{part}", bubbles(residuals, shown, titles)
+        yield f"residuals-{part}", bubbles(residuals, shown, titles, periods)
 
     if len(runs := results.table(f"{_DIAGNOSTICS}/retro_runs.csv")):
         rho = mohn_rho(results).reset_index(names="quantity")
@@ -136,6 +139,7 @@ def selectivity(at_age: pd.DataFrame, fit: dict[str, Any]) -> Figure:
 def fleet_fit(rows: pd.DataFrame, fit: dict[str, Any]) -> Figure:
     """Observed and fitted values, on a log scale, with a panel for each age."""
     fleet = fit["fleets"][_fleet_names(fit).index(rows["fleet"].iloc[0])]
+    column = "Period" if fleet["kind"] == "larvae" else "Age"
     groups = list(rows.groupby("age", dropna=False))
     columns = 2 if len(groups) == 4 else 3 if len(groups) <= 15 else 5
     figure, panels = style.panels(len(groups), columns, 1.5 + 0.6 * (len(groups) < 3), sharex=True)
@@ -147,7 +151,7 @@ def fleet_fit(rows: pd.DataFrame, fit: dict[str, Any]) -> Figure:
         )
         axes.plot(own["year"], own["observed"], ".", color=style.BLACK, label="Observed")
         plus = "+" if fleet["plus_group"] and age == fleet["max_age"] else ""
-        axes.set(yscale="log", title="" if pd.isna(age) else f"Age {age:.0f}{plus}")
+        axes.set(yscale="log", title="" if pd.isna(age) else f"{column} {age:.0f}{plus}")
         decades = np.ptp(np.log10(axes.get_ylim()))
         steps = (1,) if decades > 2.2 else (1, 3) if decades > 1.2 else (1, 1.5, 2, 3, 5, 7)
         axes.yaxis.set_major_locator(LogLocator(subs=steps, numticks=5 if decades > 2.2 else 20))
@@ -155,14 +159,17 @@ def fleet_fit(rows: pd.DataFrame, fit: dict[str, Any]) -> Figure:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.9g}"))
         if len(groups) > 2:
             axes.xaxis.set_major_locator(MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]))
-    unit = f"Catch ({fit['units']['numbers']})" if fleet["kind"] == "catch" else "Index"
+    unit = f"Catch ({fit['units']['numbers']})" if fleet["kind"] in ("catch", "sum") else "Index"
     figure.supylabel(f"{unit}, log scale")
     style.legend(figure)
     return figure
 
 
 def bubbles(
-    residuals: pd.DataFrame, fleets: list[str], titles: Mapping[str, str] | None = None
+    residuals: pd.DataFrame,
+    fleets: list[str],
+    titles: Mapping[str, str] | None = None,
+    by_period: Collection[str] = (),
 ) -> Figure:
     """Residuals by year and age, with area in proportion to size."""
     tables = [residuals[residuals["fleet"] == name].fillna({"age": 0}) for name in fleets]
@@ -182,7 +189,7 @@ def bubbles(
         axes.set_ylim(table["age"].min() - 0.8, table["age"].max() + 0.8)
         axes.grid(visible=False)
         if residuals.loc[residuals["fleet"] == name, "age"].notna().any():
-            axes.set_ylabel("Age")
+            axes.set_ylabel("Period" if name in by_period else "Age")
             axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
         else:
             axes.set_yticks([])

@@ -55,14 +55,16 @@ def _reported(rows: pd.DataFrame, fit: dict[str, Any]) -> pd.DataFrame:
 
 def _basis(results: Results, fit: dict[str, Any]) -> Finding:
     sources: Sources = results.setting(_STEP, "sources", Sources)
-    count = sum(fleet["kind"] != "catch" for fleet in fit["fleets"])
-    indices = counted(count, "index", "indices", in_words=True)
+    kinds = [fleet["kind"] for fleet in fit["fleets"]]
+    count = sum(kind in ("index", "biomass", "larvae") for kind in kinds)
+    others = [f"{counted(count, 'index', 'indices', in_words=True)} of abundance"] * bool(count)
+    others += ["tag returns"] * ("tags" in kinds)
     return Finding(
         kind="basis",
         step=_STEP,
         text=f"The stock was assessed with a state-space model, fitted to catches at age from "
         f"{fit['first_year']} to {fit['last_catch_year']}"
-        f"{f' and {indices} of abundance' if count else ' alone'}.",
+        f"{f' and {listed(others)}' if others else ' alone'}.",
         inputs={tuning.series or name: 1 for name, tuning in sources.tuning.items()},
     )
 

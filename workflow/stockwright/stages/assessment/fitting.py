@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -128,9 +128,8 @@ def _search(
     held: int | None = None,
     restarts: int = 5,
 ) -> Estimate:
-    def search(start: Floats, bounds: tuple[Floats, Floats], restarts: int) -> Estimate | None:
-        fixed = layout.fixed | (np.arange(len(start)) == held)
-        return estimate(joint, start, states, bounds=bounds, fixed=fixed, restarts=restarts)
+    fixed = layout.fixed | (np.arange(len(parameters)) == held)
+    search = partial(estimate, joint, states=states, fixed=fixed, restarts=0)
 
     def retreated(found: Estimate) -> Estimate:
         """Very near a variance of 0, rounding hides the optimum of the other parameters. A bound a
@@ -142,15 +141,16 @@ def _search(
             if found.converged or (limit == end).all():
                 break
             bounds = np.where(limit > end, limit, lower), np.where(limit < end, limit, upper)
-            if (bounded := search(limit, bounds, 0)) and bounded.converged:
+            if (bounded := search(limit, bounds=bounds)) and bounded.converged:
                 found = bounded
         return found
 
     lower, upper = layout.bounds()
-    for tries in sorted({0, restarts}):
-        found = search(parameters, (lower, upper), tries)
-        if found and (found := retreated(found)).converged:
-            break
+    first = search(parameters, bounds=(lower, upper))
+    found = first and retreated(first)
+    if restarts and not (found and found.converged):
+        best = search(parameters, bounds=(lower, upper), restarts=restarts, tried=first)
+        found = retreated(best) if best and best is not first else found
     if found is None:
         raise ModelError(
             "The assessment has no most likely N and F at any starting point. Check that the first "

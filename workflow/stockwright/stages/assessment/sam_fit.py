@@ -26,6 +26,8 @@ _TABLE_STATES = {
     "m": "logNM",
 }
 _STATES = ("logN", "logF", "logP", "missing", *_TABLE_STATES.values())
+_NEVER_FITTED = ("logFScaleMSY", "logScaleF", "implicitFunctionDelta", "splinePenalty")
+"""Of SAM's forecasts and reference points. A fit that was saved without its map has them too."""
 _OLD_NAMES = {"rec_loga_0": "rec_pars_0", "rec_logb_0": "rec_pars_1"}
 _MOST_VALUES = 100_000
 
@@ -76,7 +78,7 @@ def sam_fit(fit: RObject, path: Path) -> SamFit:
     notes: list[Note] = []
     values = _parameter_values(fit["pl"])
     constraints = dict(_mapped(fit, values, notes))
-    estimated = tuple(name for name in values if name not in constraints)
+    estimated = tuple(n for n in values if n not in constraints and not n.startswith(_NEVER_FITTED))
     constraints |= _bounds(fit, estimated)
     given = Given(
         saved_fleets(fit["data"]),

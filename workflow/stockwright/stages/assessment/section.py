@@ -25,7 +25,9 @@ from stockwright.presentation.text.wording import listed, years
 from stockwright.results import Results
 from stockwright.results.labels import QUANTITY_LABELS
 from stockwright.results.retrospective import _peel_errors, mohn_rho
+from stockwright.stages.assessment.data import KIND_NAMES
 from stockwright.stages.assessment.findings import _leave_out_changes, _reported
+from stockwright.stages.assessment.option_section import _option_values
 from stockwright.stages.assessment.settings import Sources
 
 _DIAGNOSTICS = "assessment/diagnostics"
@@ -54,6 +56,7 @@ _F_STEPS = {
     "equal": "equally correlated between all ages",
     "ar1": "correlated between ages as an AR(1) process",
     "parallel": "correlated between ages at a fixed 0.99",
+    "separable": "those of a level and of a pattern over ages, each of which returns to a mean",
 }
 
 
@@ -73,8 +76,10 @@ def content(results: Results, offers: Offers) -> Content:
     sources: Sources = results.setting("assessment", "sources", Sources)
     departing = tests.loc[(tests.filter(regex="^p_") < 0.01).any(axis=1), "fleet"]
     titles = {fleet["name"]: title(results, fleet["name"]) for fleet in fleets}
+    logged = [fleet for fleet in fleets if fleet["kind"] != "tags"]
     values = {
-        "fleet_labels": [_fleet_label(results, fleet["name"]) for fleet in fleets],
+        "options": _option_values(results, fit),
+        "fleet_labels": [_fleet_label(results, fleet["name"]) for fleet in logged],
         "tuning": [label(results, name) for name in sources.tuning],
         "discards_before": sources.discards and sources.discards.before,
         "departing": [_fleet_label(results, name) for name in departing],
@@ -97,7 +102,7 @@ def content(results: Results, offers: Offers) -> Content:
             [[c["name"], "passed" if c["passed"] else "FAILED", c["found"]] for c in fit["checks"]],
         ),
         "failed_checks": sum(not check["passed"] for check in fit["checks"]),
-        "residual_figures": math.ceil(len(fleets) / 4),
+        "residual_figures": math.ceil(len(logged) / 4),
         "residual_tests": _residual_table(tests.assign(fleet=tests["fleet"].map(titles))),
         "has_rho": not rho.empty,
         "selectivity": _selectivity(at_age, fit),
@@ -127,7 +132,8 @@ def _ages(owner: dict[str, Any]) -> str:
 
 
 def _fleet_label(results: Results, name: str) -> str:
-    return "the catch" if name == "catch" and name not in results.labels else label(results, name)
+    plain = {"catch": "the catch", "catch_sum": "the summed catch"}
+    return plain[name] if name in plain and name not in results.labels else label(results, name)
 
 
 def _selectivity(at_age: pd.DataFrame, fit: dict[str, Any]) -> int:
@@ -149,14 +155,15 @@ def _fishing(results: Results, fleet: dict[str, Any], fit: dict[str, Any]) -> di
 
 
 def _fleet_table(fleets: list[dict[str, Any]], titles: Mapping[str, str]) -> Table:
-    kinds = {"catch": "catch at age", "index": "index at age"}
+    kinds = {kind: name for kind, name in KIND_NAMES.items() if kind != "biomass"}
+    errors = {"tags": "negative binomial", "sum": "from its fleets"}
     rows = [
         [
             titles[fleet["name"]],
             kinds.get(fleet["kind"]) or f"index of {_MEASURES[fleet['measures']]}",
             f"{fleet['first_year']}–{fleet['last_year']}",
             _ages(fleet),
-            _ERRORS[fleet["correlation"]],
+            errors.get(fleet["kind"]) or _ERRORS[fleet["correlation"]],
             number(fleet["observations"]),
             number(fleet["missing"]),
         ]
