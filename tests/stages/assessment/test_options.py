@@ -13,7 +13,7 @@ from stockwright.stages.assessment.comparison import self_test_scores
 from stockwright.stages.assessment.fitting import fit_stock
 from stockwright.stages.assessment.folder import find_sources
 from stockwright.stages.assessment.reading import read_inputs
-from stockwright.stages.assessment.refits import leave_out, peel, self_test
+from stockwright.stages.assessment.refits import leave_out, peel, self_test, simulate_fleets
 from stockwright.stages.assessment.residuals import residual_notes, residual_table
 from stockwright.stages.assessment.saved import SavedFit
 from stockwright.stages.assessment.settings import Assessment
@@ -100,6 +100,19 @@ def test_summed_years_count_as_catch_years(cases, fitted):
 
 
 @pytest.mark.slow
+def test_summed_catches_have_residuals_a_peel_and_simulated_errors(fitted):
+    stored = SavedFit.of(fitted("wbss_sum_fleets"))
+    residuals = residual_table(stored)
+    assert residuals["residual"].std() == pytest.approx(1, abs=0.05)
+    assert residuals.query("fleet == 'catch_sum'")["residual"].count() > 50
+    assert peel(stored, 1).runs["converged"].all()
+    drawn = [fleets[-1].values for fleets in simulate_fleets(stored, np.random.default_rng(1), 999)]
+    seen = tables.observations(stored.model, stored.states, stored.parameters)
+    sd = seen.query("fleet == 'catch_sum'")["sd"]
+    np.testing.assert_allclose(np.log(drawn).std(axis=0).ravel(), sd, rtol=0.1)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "last_index", "says"),
     [
@@ -110,7 +123,6 @@ def test_summed_years_count_as_catch_years(cases, fitted):
         ("nssherring2024", "May", ""),
         ("usherring_heavy_tails", "Fall NMFS BTS", "heavy tails"),
         ("wbss2026", "IBTS/BITSQ1", ""),
-        ("wbss_sum_fleets", "IBTS+BITS-Q3.4", ""),
     ],
 )
 def test_every_diagnostic_works_from_the_stored_model(fitted, tmp_path, case, last_index, says):

@@ -89,11 +89,11 @@ def edited(cases, program, tmp_path):
 def test_ties_bounds_and_a_switch_set_after_the_fit(edited):
     path = edited(
         "fit$obj$env$map$logSdLogN <- factor(c(1, 1));"
-        "fit$hig <- list(itrans_rho = 5); fit$conf$stockWeightModel <- 1"
+        "fit$hig <- list(logSdLogFsta = 5); fit$conf$stockWeightModel <- 1"
     )
     inputs = from_fit(path)
     tie = Constraint(same_as="logSdLogN_0")
-    assert inputs.structure.constraints == {"logSdLogN_1": tie, "itrans_rho_0": Constraint(upper=5)}
+    assert inputs.structure.constraints == {"logSdLogN_1": tie, "logSdLogFsta_0": Constraint(upper=5)}
     assert inputs.structure.modelled == {}
     assert any("was fitted without it" in note.message for note in inputs.notes)
 

@@ -388,4 +388,20 @@ CORRECTIONS: tuple[Correction, ...] = (
         changes={},
         refuses="ignore_header_units",
     ),
+    Correction(
+        name="vanishing-variance",
+        after="64dcab1",
+        says="Where a variance of the assessment went to zero, rounding errors could put its "
+        "intervals some percent off. Longer central differences now measure the curvature.",
+        changes={
+            "assessment/*.csv": ("lower", "upper", "se_log", "sd", "coverage"),
+            "assessment/states.json": ("covariance*",),
+            "assessment/fit.json": ("max_gradient", "checks*"),
+        },
+        shown_by=lambda read: any(
+            check["name"] == "No variance is zero" and not check["passed"]
+            for check in read("assessment/fit.json")["checks"]
+        ),
+        downstream=True,
+    ),
 )
