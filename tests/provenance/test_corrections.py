@@ -77,6 +77,14 @@ def test_an_apportionment_is_excused_only_if_its_assessment_was_not_in_tonnes(
     assert excuses(tmp_path, "variants/v/apportionment/shares.csv", "share", reading) == []
 
 
+@pytest.mark.parametrize(("passed", "names"), [(True, []), (False, ["vanishing-variance"])])
+def test_intervals_are_excused_only_if_a_variance_vanished(tmp_path, passed, names):
+    checks = [{"name": "No variance is zero", "passed": passed}]
+    write_json({"checks": checks}, tmp_path / "assessment/fit.json")
+    assert excuses(tmp_path, "assessment/summary.csv", "upper", record()) == names
+    assert excuses(tmp_path, "assessment/summary.csv", "estimate", record()) == []
+
+
 @pytest.mark.parametrize(("key", "names"), [(0, []), (-1, ["absolute-index-unit"])])
 def test_an_assessment_is_excused_only_if_an_index_had_no_catchability(tmp_path, key, names):
     fleets = [{"kind": "catch", "ages": [3, 4]}, {"kind": "biomass", "ages": [-1]}]

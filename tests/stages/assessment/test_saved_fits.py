@@ -93,7 +93,10 @@ def test_ties_bounds_and_a_switch_set_after_the_fit(edited):
     )
     inputs = from_fit(path)
     tie = Constraint(same_as="logSdLogN_0")
-    assert inputs.structure.constraints == {"logSdLogN_1": tie, "logSdLogFsta_0": Constraint(upper=5)}
+    assert inputs.structure.constraints == {
+        "logSdLogN_1": tie,
+        "logSdLogFsta_0": Constraint(upper=5),
+    }
     assert inputs.structure.modelled == {}
     assert any("was fitted without it" in note.message for note in inputs.notes)
 

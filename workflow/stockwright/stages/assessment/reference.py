@@ -18,9 +18,9 @@ AGREEMENT = 1e-3
 """Two searches for one optimum end closer than this, even where a variance vanishes."""
 _EXPORT_LOSES = (
     "SAM's export to text leaves out observation weights and fixed parameters. Start from the "
-    "saved fit with `fit`, or give them in weights.csv and fixed.csv. The saved fit also shows "
-    "whether SAM's search merely ended elsewhere."
+    "saved fit with `fit`, or give them in weights.csv and fixed.csv."
 )
+_OR_ANOTHER_END = "The two searches may also have ended at different points."
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ def reference_for(
     sources: Sources, saved: SamFit | None, given: Given, names: list[str]
 ) -> Reference | None:
     if sources.nll is not None:
-        advice = f"If the data or the model were changed on purpose, remove `nll`. {_EXPORT_LOSES}"
+        advice = (
+            f"{_EXPORT_LOSES} {_OR_ANOTHER_END} Remove `nll` if the data or model have changed."
+        )
         return Reference(sources.nll, "the likelihood stated in `nll`", advice)
     if sources.nll_file:
         return _stated(sources)
@@ -108,7 +110,7 @@ def _stated(sources: Sources) -> Reference:
     if len(values) != 1:
         raise InputError(f"{path}: it must state one nll, but has {len(values)} rows.")
     source = f"the likelihood stated in {path.parent.name}/{path.name}"
-    return Reference(float(values.iloc[0]), source, _EXPORT_LOSES)
+    return Reference(float(values.iloc[0]), source, f"{_EXPORT_LOSES} {_OR_ANOTHER_END}")
 
 
 def _weighted(given: Given) -> int:

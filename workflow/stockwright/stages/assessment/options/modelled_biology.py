@@ -41,8 +41,9 @@ def _blocks(what: str, scale: str, code: str) -> TableBlocks:
     name = f"{scale.capitalize()}{code}"
     error = log_sd_block(f"logSd{name}", f"the observed log {what}", remedy, 0)
     if scale == "logit":
+        at_most = "fix it at 20 under `parameters`, which is the highest precision"
         meaning = f"logit of the observed {what}'s precision, over {_MOST_PRECISION}"
-        error = Block(f"logSd{code}", meaning, remedy, inside=(-np.inf, 4))
+        error = Block(f"logSd{code}", meaning, at_most, inside=(-np.inf, 4))
     return TableBlocks(
         what,
         Block(f"logPhi{code}", f"log strength of a link in the {what}", remedy, 1, 25, (-4, 12)),
