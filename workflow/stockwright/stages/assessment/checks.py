@@ -65,7 +65,7 @@ def check_fit(fit: Fit, summary: pd.DataFrame) -> list[Check]:
         check(
             "The scale of N and F is determined",
             True,
-            f"They can{'' if (shifts > 0.05).any() else 'not'} shift at no cost to the fit.",
+            f"They can shift in {int((shifts > 0.05).sum())} direction(s) at no cost to the fit.",
             leading(flat[:, shifts > 0.05]),
         ),
         check("No variance is zero", False, f"{vanishing.sum()} sd below 0.007.", vanishing),

@@ -99,7 +99,7 @@ def content(results: Results, offers: Offers) -> Content:
         "parameters": _parameter_table(results.table("assessment/parameters.csv")),
         "checks": Table(
             ["Check", "Result", "Found"],
-            [[c["name"], "passed" if c["passed"] else "FAILED", c["found"]] for c in fit["checks"]],
+            [[c["name"], "passed" if c["passed"] else "FAILED", _found(c)] for c in fit["checks"]],
         ),
         "failed_checks": sum(not check["passed"] for check in fit["checks"]),
         "residual_figures": math.ceil(len(logged) / 4),
@@ -122,6 +122,11 @@ def content(results: Results, offers: Offers) -> Content:
         quotes[f"{quantity}_interval"] = interval(row["lower"], row["upper"], show)
     quotes |= {f"rho_{quantity}": number(value, 3) for quantity, value in rho.items()}
     return Content(title="Stock assessment", values=values, quotes=quotes)
+
+
+def _found(check: dict[str, Any]) -> str:
+    """fit.json keeps the words that archives have."""
+    return str(check["found"]).replace("can shift in 0 direction(s)", "cannot shift")
 
 
 def _ages(owner: dict[str, Any]) -> str:
