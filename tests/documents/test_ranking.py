@@ -75,6 +75,11 @@ def test_cautions_come_gravest_first_and_all_count_where_there_is_no_result():
     assert [each.kind for each in boxed] == ["failed_check", "risk", "thin_data", "warning"]
 
 
+def test_a_main_result_leads_a_lesser_one_of_an_earlier_stage():
+    rate = found("change", "rule", "The rate fell.")
+    assert ranked(rate, MODEL).headline == "Biomass rose."
+
+
 def test_an_abstract_is_kept_short():
     many = [found("change", "atlas", f"Area {n} rose.", subject=str(n)) for n in range(30)]
     assert len(ranked(*many, MODEL).placed("headline", "abstract")) == 8

@@ -97,7 +97,7 @@ def test_a_series_too_noisy_to_tell_says_so_and_warns_of_its_interval():
             "to 2.00 in 2020 (95% interval 1.64–2.43).",
         ),
         ([4, 2, 0], "The index fell from 4.00 in 2018 to zero in 2020."),
-        ([0, 0, 0], "The index was the same in every year from 2018, and zero in 2020."),
+        ([0, 0, 0], "The index was zero in 2020, unchanged since 2018."),
     ],
 )
 def test_short_series_and_zeros_read_as_sentences(values, text):

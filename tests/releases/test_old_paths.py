@@ -85,3 +85,12 @@ def test_the_project_uses_no_old_path(repository):
     for file in files:
         if file.suffix in (".py", ".smk", ".md") and not {"_released", "releases"} & {*file.parts}:
             assert not pattern.findall(file.read_text(encoding="utf-8")), file
+
+
+def test_a_series_still_has_its_sentence():
+    rows = released("index_table").index_table("a", [2019, 2020], [1, 2], [0.1, 0.1], "relative")
+    summary = released("documents.index_series").SeriesSummary(
+        "a", rows.assign(se_log_vs_base=[0, 0.2]), 2019
+    )
+    assert summary.statement == "2.00 in 2020 (95% interval 1.64–2.43), 100% higher than in 2019"
+    assert summary.recent_trend == "increased"

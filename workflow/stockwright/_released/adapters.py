@@ -51,6 +51,13 @@ def _adapters(old: str, module: ModuleType) -> dict[str, Any]:
         "plan.stages.logbooks": {"logbook_needs": _logbook_needs},
         "trawl.records": {"listed": _listed},
     }
+    if old in ("documents.index_series", "documents.point_tables"):
+        from stockwright._released import sentences
+
+        replaced = (
+            ["status_sentences"] if name == "point_tables" else ["SeriesSummary", "RECENT_YEARS"]
+        )
+        own[old] = own.get(old, {}) | {each: getattr(sentences, each) for each in replaced}
     if old == "predation.predator":
         from stockwright.results.survey_tables import TOW_LABELS
 

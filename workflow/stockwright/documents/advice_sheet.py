@@ -15,6 +15,7 @@ from stockwright.presentation.text.names import title
 from stockwright.presentation.text.numbers import amount, ices, year
 from stockwright.presentation.text.tables import Table, _fits_page, pairs, table_of
 from stockwright.results import Results
+from stockwright.results.findings import Bearing
 from stockwright.stages.forecast.scenario_tables import forecast_values, weight
 
 _TABLES = ("summary", "status", "points", "assumptions", "scenarios")
@@ -43,7 +44,10 @@ def build(results: Results, stock: Stock) -> Content:
     def told(step: str, *kinds: str) -> Markdown:
         own = [each for each in findings.ranked if each.step == step and each.kind in kinds]
         subjects = [each.subject for each in own]
-        return page.told(sorted(own, key=lambda each: subjects.index(each.subject)), brief=False)
+        own.sort(key=lambda each: (subjects.index(each.subject), each.kind == "trend"))
+        # A lesser trend only repeats the course before it.
+        shown = (each for each in own if each.kind != "trend" or each.bearing > Bearing.LOW)
+        return page.told(shown, brief=False)
 
     values: dict[str, Any] = {
         "fit": fit,

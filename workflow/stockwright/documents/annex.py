@@ -43,7 +43,7 @@ def _annex_values(results: Results, stock: Stock) -> dict[str, Any]:
         is_fishery = own or fleet["measures"] == "exploitable_biomass"
         group = "catch" if fleet["kind"] == "catch" else "cpue" if is_fishery else "surveys"
         name = "the fishery" if fleet["name"] == "catch" else label(results, fleet["name"])
-        ages = "" if fleet["min_age"] is None else f", ages {_ages(fleet)}"
+        ages = "" if fleet["min_age"] is None else f", aged {_ages(fleet)}"
         fleets[group].append(f"{name} ({fleet['first_year']}–{fleet['last_year']}{ages})")
     varying = {name: _varies(at_age, name) for name in _BIOLOGY if name in at_age}
     return {

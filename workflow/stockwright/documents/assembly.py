@@ -111,16 +111,18 @@ def _written(
         sections, main_figure = _lifted(sections, _label_of("fig", findings.main_figure))
     sheet = _advice_sheet(sources, prose) if kind == "advice" else {}
 
-    def render(labels: Collection[str] = (), whole: bool = True, references: bool = False) -> str:
-        values = _frame_values(kind, sources, sections, prose)
+    def render(values: Mapping[str, Any], labels: Collection[str] = (), **choices: bool) -> str:
         page = _FirstPage(findings, sources.results, values["titles"], labels)
-        values |= {"page": page, "main_figure": main_figure, "sheet": sheet, **floats.functions}
-        return tidy(template.render(values, with_diagnostics=whole, has_references=references))
+        own = {"page": page, "main_figure": main_figure, "sheet": sheet, **floats.functions}
+        choices = {"with_diagnostics": True, "has_references": False, **choices}
+        return tidy(template.render(values, **own, **choices))
 
-    text = render(_labels(render()), whole=False)
-    sections = [_with_cited_diagnostics(each, _cited(text)) for each in sections]
-    draft = render()
-    document = render(_labels(draft), references=bool(cited_entries(draft, entries)))
+    values = _frame_values(kind, sources, sections, prose)
+    draft = render(values)
+    cited = _cited(render(values, _labels(draft), with_diagnostics=False))
+    sections = [_with_cited_diagnostics(each, cited) for each in sections]
+    values = _frame_values(kind, sources, sections, prose)
+    document = render(values, _labels(draft), has_references=bool(cited_entries(draft, entries)))
 
     short = {
         k: v for each in (floats, *(s.floats for s in sections)) for k, v in each.short.items()

@@ -52,7 +52,8 @@ def _section_findings(section: str, results: Results, stock: Stock) -> list[Find
 
 
 def _acknowledged(finding: Finding, provenance: Provenance) -> Finding:
-    if finding.is_caution and (reason := provenance._reason(finding.step, finding.text)):
+    doubt = finding.is_caution and finding.kind != "failed_check"
+    if doubt and (reason := provenance._reason(finding.step, finding.text)):
         return replace(finding, text=reason.noted(finding.text), bearing=Bearing.LOW)
     return finding
 

@@ -44,7 +44,14 @@ class _FirstPage:
         rest = [each for each in shown if not (advises and each.place == "headline")]
         steps = list(dict.fromkeys(each.step for each in sorted(rest, key=_is_status)))
         subjects = list(dict.fromkeys(each.subject for each in sorted(rest, key=_is_status)))
-        rest.sort(key=lambda f: (steps.index(f.step), f.kind != "basis", subjects.index(f.subject)))
+        rest.sort(
+            key=lambda f: (
+                steps.index(f.step),
+                f.kind != "basis",
+                subjects.index(f.subject),
+                f.kind == "trend",
+            )
+        )
         paragraphs = [self.findings.placed("headline")] if advises else []
         for number, (_, own) in enumerate(groupby(rest, lambda each: each.section)):
             findings = list(own)
@@ -83,6 +90,8 @@ class _FirstPage:
 
     def _entry(self, step: str) -> str:
         section, _, name = step.partition("/")
+        if len(self.results.folders(section)) == 1:
+            return ""
         return name and label(self.results, name.replace("/", ", "), section, quoted=False)
 
     def _tables(self, finding: Finding) -> list[str]:

@@ -29,7 +29,7 @@ def rank(
         minor = finding.bearing == Bearing.LOW or finding.kind == "basis"
         news = -finding.adverse, -("change" in finding.numbers)
         kind = _FIRST.get(finding.kind, len(_FIRST))
-        return minor, kind, place, -finding.bearing, *news * (finding.kind == "change")
+        return minor, kind, -finding.bearing, place, *news * (finding.kind == "change")
 
     # What another result sums up is told there.
     own = (

@@ -1,5 +1,6 @@
 """What is found in any yearly series: its course, its last years, and how well it is known."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -121,7 +122,7 @@ class YearlySeries:
         if self._last == 0:
             return f"{self.name} was {latest}"
         if values.nunique() == 1:
-            return f"{self.name} was the same in every year from {years[0]}, and {latest}"
+            return f"{self.name} was {latest}, unchanged since {years[0]}"
         if self._last == 1:
             return f"{self.name} was {latest}, not clearly different from {self._value(0)}"
         low, high = (self._value(at) for at in (values.idxmin(), values.idxmax()))
@@ -170,10 +171,11 @@ class YearlySeries:
         before, now = recent["value"].iloc[[0, -1]]
         if slope == _NO_TREND or not before * now:
             return
+        name = re.sub(r" \([A-Z]+\)$", "", self.name)
         told = turns and turns[-1] == self._last and (now > before) == self._rose(turns)
         yield self._finding(
             "trend",
-            f"more recently, {self.name} {'rose' if now > before else 'fell'} "
+            f"more recently, {name} {'rose' if now > before else 'fell'} "
             f"{_size(now / before)}, from {self._value(start)} to {self._value(self._last)}",
             bearing=Bearing.LOW if told else Bearing(max(self.bearing - 1, 1)),
             numbers={"change": now / before - 1, "change_since": recent["year"].iloc[0]},

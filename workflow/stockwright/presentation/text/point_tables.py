@@ -127,12 +127,6 @@ def status_table(status: pd.DataFrame, points: pd.DataFrame | None = None) -> Ta
     return Table(["Indicator", *map(str, years)], rows)
 
 
-def status_sentences(status: pd.DataFrame, points: pd.DataFrame) -> Markdown:
-    """The latest SSB against MSY Btrigger and Blim, and the latest F against Fmsy and Flim."""
-    found = _status_findings("reference_points", status, points, ())
-    return with_subscripts(" ".join(finding.text for finding in found))
-
-
 def _status_findings(
     step: str, status: pd.DataFrame, points: pd.DataFrame, tables: tuple[str, ...]
 ) -> Iterator[Finding]:

@@ -1,7 +1,6 @@
 """The advice, and what makes it risky."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from stockwright.config.offers import Offers
@@ -25,26 +24,25 @@ def findings(results: Results, offers: Offers) -> Iterator[Finding]:
         yield Finding(kind="level", step=_STEP, text=text, tables=(_SCENARIOS,))
         return
     yield _advice(values)
-    risk = advice["p_below_blim"]
-    chance = "" if is_missing(risk) else f"a probability of {values['risk'](risk)}"
-    fishing = "Even without fishing there is" if advice["case"] == "zero" else "This catch leaves"
-    for status in _ssb_in_advice_year(results, year):
-        if status.bearing == Bearing.HIGH:
-            left = f" {fishing} {chance} that SSB is below Blim in {year + 1}." if chance else ""
-            tables = (*status.tables, _SCENARIOS)
-            yield replace(status, text=status.text + left, tables=tables)
-    if chance and risk > _ACCEPTED_RISK:
+    statuses = _ssb_in_advice_year(results, year)
+    yield from (status for status in statuses if status.bearing == Bearing.HIGH)
+    if _is_risky(advice):
+        risk = advice["p_below_blim"]
         yield Finding(
             kind="risk",
             step=_STEP,
             subject="ssb",
-            text=f"Under the advice, SSB has {chance} of being below Blim in {year + 1}, which is "
-            "more than the 5% that ICES takes to be precautionary.",
+            text=f"Under the advice, the probability of SSB below Blim in {year + 1} is "
+            f"{values['risk'](risk)}, more than the 5% that ICES takes to be precautionary.",
             bearing=Bearing.HIGH,
             adverse=True,
             numbers={"p_below_blim": risk},
             tables=(_SCENARIOS,),
         )
+
+
+def _is_risky(advice: dict[str, Any]) -> bool:
+    return not is_missing(advice["p_below_blim"]) and advice["p_below_blim"] > _ACCEPTED_RISK
 
 
 def _ssb_in_advice_year(results: Results, year: int) -> Iterator[Finding]:
@@ -75,10 +73,18 @@ def _advice(values: dict[str, Any]) -> Finding:
             )
     if advice["case"] == "reduced":
         sentences.append(
-            f"SSB in {year} is below MSY Btrigger, so F is reduced from Fmsy to {printed['f']}."
+            f"SSB in {year} is forecast to be below MSY Btrigger, so F is reduced from Fmsy to "
+            f"{printed['f']}."
         )
     elif advice["case"] == "rebuild":
         sentences.append(f"This is the catch that brings SSB to Blim in {year + 1}.")
+    if not is_missing(risk := advice["p_below_blim"]) and (
+        advice["case"] != "full" or _is_risky(advice)
+    ):
+        sentences.append(
+            f"That leaves a probability of {values['risk'](risk)} that SSB is below Blim in "
+            f"{year + 1}."
+        )
     kept = ("year", "catch", "landings", "f", "ssb_next", "advice_change", "p_below_blim")
     numbers = {name: advice[name] for name in kept} | {"mc_error": values["monte_carlo_error"]}
     return Finding(
