@@ -57,8 +57,12 @@ def _findings(folder: Path) -> list[str]:
     except (OSError, InputError):
         return _limited(list(_step_warnings(folder)))
     warnings = [
-        " ".join(filter(None, (f"warning: {each.step.replace('/', '.')}:", each.text, each.hint)))
-        for each in (*findings.cautions, *findings.lesser_cautions)
+        f"{word}: {each.step.replace('/', '.')}: {each.text} {each.hint}".rstrip()
+        for word, found in (
+            ("warning", findings.cautions),
+            ("lesser warning", findings.lesser_cautions),
+        )
+        for each in found
         if not each.text.startswith(_ACKNOWLEDGED)
     ]
     return [*filter(None, [findings.headline]), *_limited(warnings)]
