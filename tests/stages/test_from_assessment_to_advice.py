@@ -161,6 +161,12 @@ def test_a_stock_below_blim_is_told_so_with_its_risk(results, new_project, repos
         assert words in findings.headline
     assert [each.kind for each in findings.cautions] == ["risk"]
     assert not findings.all_clear
+    known = Stock(
+        documents={"acknowledged": [{"warning": "more than the 5%", "reason": "Agreed."}]}
+    )
+    acknowledged = stock_findings(depleted, known)
+    assert (acknowledged.cautions, acknowledged.all_clear) == ([], False)
+    assert acknowledged.headline == findings.headline
     blocks = sheet(depleted, repository)
     assert "**below B~lim~**" in blocks["advice"]
     assert re.search(r"\| \*\*MSY approach[^|]*†\*\* \|", blocks["body"])

@@ -60,6 +60,12 @@ def test_zero_effort(clean, hauls, warnings):
     assert "Effort is zero in 3" in warnings(clean(hauls))
 
 
+@pytest.mark.parametrize(("rows", "minor"), [(1, True), (10, False)])
+def test_a_stray_zero_effort_stays_off_the_first_page(clean, hauls, rows, minor):
+    hauls.loc[: rows - 1, "effort"] = 0
+    assert [note.minor for note in clean(hauls).notes if "is zero" in note.message] == [minor]
+
+
 def test_an_extreme_catch(clean, hauls, warnings):
     hauls.loc[7, "catch"] *= 1000
     cleaned = clean(hauls)
