@@ -84,12 +84,15 @@ class Cholesky:
         b = self.band.width
         blocks = self.band.blocks(self.lower)
         diagonal, below = blocks[:, :b], blocks[:, b:]
-        for block in diagonal:
-            # The transpose is in Fortran order, which LAPACK inverts in place.
-            lapack.dtrtri(block.T, lower=0, overwrite_c=1)
+        invert = lapack.dtrtri
+        # The transposes are in Fortran order, which LAPACK inverts in place. The arguments are
+        # lower, unitdiag and overwrite, which take longer by name than the inversion does.
+        for block in diagonal.transpose(0, 2, 1):
+            invert(block, 0, 0, 1)
         gain = -(below @ diagonal)
         diagonal[:] = diagonal.transpose(0, 2, 1).copy() @ diagonal
-        for k in range(len(blocks) - 2, -1, -1):
-            np.dot(diagonal[k + 1], gain[k], out=below[k])
-            diagonal[k] += np.dot(gain[k].T, below[k])
+        later = diagonal[-1]
+        for own, under, step in zip(diagonal[-2::-1], below[-2::-1], gain[-2::-1], strict=True):
+            own += step.T.dot(later.dot(step, under))
+            later = own
         return blocks.ravel()

@@ -114,11 +114,11 @@ def information(joint: Joint, point: Point) -> Floats:
     information of Gilmour, Thompson and Cullis (1995, Biometrics 51) for variances.
     """
     linear, band = joint.linearised(point.states, point.parameters), joint.band
-    transposed = linear.by_state.T
-    square = (transposed @ linear.by_state).tocoo()
-    lower = square.row >= square.col
+    transposed = linear.by_state.T.tocsr()
+    square = transposed @ linear.by_state
+    row = np.repeat(np.arange(band.size), np.diff(square.indptr))
     matrix = np.zeros(band.length)
-    matrix[band.position(square.row[lower], square.col[lower])] = square.data[lower]
+    matrix[band.position(row, square.indices)] = square.data
     # States that only non-normal terms hold leave EᵀE singular.
     factor = band.factor(matrix) or point.factor
     explained = factor.half_solve(transposed @ linear.working)

@@ -36,7 +36,7 @@ class _Slots:
             self.symbols = ca.vertcat(self.symbols, ca.SX.sym("s", added))
         if not literal.any():
             return self.symbols[slots, 0]
-        result = ca.SX((array[0] * (literal & constant_is_literal)).astype(float).tolist())
+        result = ca.SX(ca.DM((array[0] * (literal & constant_is_literal)).astype(float)))
         if slots:
             result[np.flatnonzero(~literal).tolist()] = self.symbols[slots, 0]
         return result

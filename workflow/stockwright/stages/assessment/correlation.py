@@ -17,9 +17,7 @@ def markov(z: ca.SX, rho: ca.SX) -> Conditional:
     """R[i, j] is the product of the correlations `rho` of the neighbours from i to j."""
     if z.numel() == 1:
         return independent(z)
-    variance = 1 - rho * rho
-    residuals = (z[1:] - rho * z[:-1]) / ca.sqrt(variance)
-    return ca.vertcat(z[0], residuals), ca.vertcat(0, ca.log(variance) / 2)
+    return _given_earlier(z, rho * z[:-1], 1 - rho * rho)
 
 
 def equal(z: ca.SX, rho: ca.SX) -> Conditional:
@@ -28,9 +26,13 @@ def equal(z: ca.SX, rho: ca.SX) -> Conditional:
         return independent(z)
     before = ca.DM(range(1, z.numel()))
     share = rho / (1 + (before - 1) * rho)
-    variance = 1 - before * rho * share
-    residuals = (z[1:] - share * ca.cumsum(z)[:-1]) / ca.sqrt(variance)
-    return ca.vertcat(z[0], residuals), ca.vertcat(0, ca.log(variance) / 2)
+    return _given_earlier(z, share * ca.cumsum(z)[:-1], 1 - before * rho * share)
+
+
+def _given_earlier(z: ca.SX, mean: ca.SX, variance: ca.SX) -> Conditional:
+    log_sd = ca.log(variance) / 2
+    # A product has shorter derivatives than a quotient.
+    return ca.vertcat(z[0], (z[1:] - mean) * ca.exp(-log_sd)), ca.vertcat(0, log_sd)
 
 
 def unstructured(z: ca.SX, below: ca.SX) -> Conditional:

@@ -165,7 +165,7 @@ def _log_catch(each: FleetTerm) -> ca.SX:
     keys = np.array([model.structure.catch_scaling.get(y, unscaled) for y in each.fleet.years])
     scale = np.where(each.fleet.present, keys[:, columns], UNUSED)
     return (
-        (stock.log_n + ca.log(stock.catch_per_f))[columns]
+        (stock.log_n + stock.log_catch_per_f)[columns]
         + stock.log_f_states[states, 0]
         - each.term.parameters(model.parameters.index("catch_scaling", scale))
     )

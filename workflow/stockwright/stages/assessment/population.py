@@ -81,6 +81,13 @@ class Population:
         return -ca.expm1(-z) / z
 
     @cached_property
+    def log_catch_per_f(self) -> ca.SX:
+        """Where no Z is tiny, in the form whose derivatives are shortest."""
+        if (self._data.biology.m > 0.01).all():
+            return ca.log(1 - ca.exp(-self.z)) - ca.log(self.z)
+        return ca.log(self.catch_per_f)
+
+    @cached_property
     def catch_n(self) -> ca.SX:
         return ca.exp(self.log_n) * self.f * self.catch_per_f
 

@@ -30,7 +30,7 @@ class SummedCatches(Option):
 def _total(each: FleetTerm) -> Observed:
     stock, columns, members = each.stock, each.columns.tolist(), each.fleet.sum_of
     f = sum((stock.fleet_f[member] for member in members), ca.SX(0))[columns]
-    predicted = (stock.log_n + ca.log(stock.catch_per_f))[columns] + ca.log(f)
+    predicted = (stock.log_n + stock.log_catch_per_f)[columns] + ca.log(f)
     covariance = ca.SX.zeros(len(columns), len(columns))
     for member in members:
         share = stock.fleet_f[member][columns] / f
