@@ -1,11 +1,14 @@
 """Refitting what SAM saved, and comparing a folder with it."""
 
+import os
+import re
 import subprocess
 
 import numpy as np
 import pytest
 
 from stockwright.errors import InputError
+from stockwright.inputs.files.text import unpacked
 from stockwright.stages.assessment.folder import find_sources
 from stockwright.stages.assessment.maxima import chosen_fit
 from stockwright.stages.assessment.reading import read_inputs
@@ -136,3 +139,23 @@ def _blocks(fit):
 def test_what_cannot_be_refitted_is_refused_by_name(edited, code, message):
     with pytest.raises(InputError, match=message):
         from_fit(edited(code))
+
+
+def test_a_damaged_fit_is_read_or_refused_by_its_name(cases, tmp_path):
+    whole, path = unpacked(cases / "wbcod2021" / SAVED), tmp_path / "damaged.RData"
+    random, refused = np.random.default_rng(1), []
+    # Most bytes are digits of the data. The structure is where the text and the small integers are.
+    words = np.frombuffer(whole, np.uint8)
+    places = np.flatnonzero((words[3:] > 0) & (words[2:-1] == 0) & (words[1:-2] == 0)) + 3
+    for _ in range(int(os.environ.get("STOCKWRIGHT_FUZZ_ROUNDS", "1")) * 50):
+        damaged = words.copy()
+        damaged[random.choice(places) - random.choice([0, 0, 1, 3])] = random.choice(
+            [0, 1, 2, 7, 255]
+        )
+        path.write_bytes(damaged.tobytes())
+        try:
+            from_fit(path)
+        except InputError as error:
+            refused.append(str(error))
+    assert len(refused) > 10
+    assert [each for each in refused if not re.search(r"damaged\.RData|assessment", each)] == []

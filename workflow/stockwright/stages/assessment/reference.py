@@ -66,7 +66,7 @@ def reference_for(
 ) -> Reference | None:
     if sources.nll is not None:
         advice = (
-            f"{_EXPORT_LOSES} {_OR_ANOTHER_END} Remove `nll` if the data or model have changed."
+            f"{_EXPORT_LOSES} {_OR_ANOTHER_END} If the data or model have changed, remove `nll`."
         )
         return Reference(sources.nll, "the likelihood stated in `nll`", advice)
     if sources.nll_file:
