@@ -105,7 +105,7 @@ def test_a_year_is_added_by_a_row_in_each_table(cases, tmp_path):
     assert after.data.years[-1] == after.data.fleets[-1].years[-1] == 2021
     np.testing.assert_array_equal(after.data.catches()[0, -1], before.data.catches()[0, -1])
     (note,) = after.reference.notes(nll(after))
-    assert "remove `nll`" in note.message
+    assert "remove `nll`" in note.message.lower()
 
 
 def test_a_new_year_without_its_weights_is_warned_of(cases, tmp_path):

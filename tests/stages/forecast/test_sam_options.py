@@ -53,6 +53,7 @@ def assessed(shared_data, tmp_path_factory):
             find_sources(Assessment(folder=str(shared_data / "assessment" / case)))
         )
         fitted = fit_stock(inputs.data, replace(inputs.structure, **changes))
+        assert fitted.estimate.converged
         file = tmp_path_factory.mktemp("fit") / "states.json"
         write_json(tables.final_states(fitted), file)
         stock = assessed_stock(tables.at_age(fitted), fit_record(fitted, [], Units()))
@@ -134,10 +135,15 @@ def test_a_separable_f_follows_its_own_process(assessed):
 
 def test_survivors_keep_the_centre_that_the_model_predicts(assessed):
     """Where the model predicts means, its noise multiplies the survivors by 1 on average."""
-    stock, state, _ = assessed("nscod", abundance_centre=("mean", "mean"), f_heavy_tails=0.01)
+    stock, state, _ = assessed("nscod", abundance_centre=("mean", "mean"))
     factor = draw_assumptions(stock, state, Forecast(replicates=100_000), 2016, 1).years[2016]
     assert factor.numbers_factor[1:].mean() == pytest.approx(1, abs=6e-4)
     assert np.median(factor.numbers_factor[1:]) < 0.996
+
+
+def test_of_heavy_tails_the_normal_part_is_drawn_and_that_is_said(assessed):
+    stock, state, theta = assessed("nscod", f_heavy_tails=0.01)
+    assert state.log_f_covariance[0, 0] == pytest.approx(np.exp(2 * theta["logSdLogFsta_0"]))
     notes = short_term_forecast(stock, state, {}, Forecast(replicates=100), seed=1).notes
     assert "heavy tails" in notes[0].message
 
