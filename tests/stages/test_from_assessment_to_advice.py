@@ -102,7 +102,7 @@ def test_status_compares_the_assessment_with_the_points(results):
 def test_the_sheet_states_the_advice_and_keeps_text_as_text(results, repository):
     blocks = sheet(results, repository)
     catch = results.json("forecast/advice.json")["advice"]["catch"]
-    assert f"catches in 2019 should be no more than **{int(catch):,} t**" in blocks["advice"]
+    assert f"catches in 2019 should be no more than **{catch:,.0f} t**" in blocks["advice"]
     assert "below F~MSY~ (0.36; the interval includes it)" in blocks["body"]
     assert "cannot be reached" in blocks["body"]
     assert "continued" not in blocks["body"].partition("# Basis of the advice")[0]
@@ -110,7 +110,7 @@ def test_the_sheet_states_the_advice_and_keeps_text_as_text(results, repository)
         write_section(name, results, STOCK, repository / "reports")
         for name in ("reference_points", "forecast")
     ]
-    assert sections[1].quotes["msy_approach.catch"] == f"{int(catch):,}"
+    assert sections[1].quotes["msy_approach.catch"] == f"{catch:,.0f}"
     for text in (blocks["body"], *(section.parts["results"] for section in sections)):
         assert "æøå" in text
         assert not re.search(r"(?<!\\)(<script|@fig-x)|\{\{|\bnan\b", text)

@@ -1,7 +1,6 @@
 """The advised catch and F as they are printed, wherever that is."""
 
 import math
-from decimal import ROUND_FLOOR, Decimal
 from typing import Any
 
 import numpy as np
@@ -17,14 +16,11 @@ _ACCEPTED_RISK = 0.05
 _DECIMALS_OF_A_TONNE = {"kt": 3, "Mlb": 3}
 
 
-def _at_most(value: Any, unit: str) -> str:
-    """Rounded down, as a ceiling must be: to the tonne, and to at least three figures."""
+def _to_the_tonne(value: Any, unit: str) -> str:
+    """In whatever unit, since three figures of kt could allow hundreds of tonnes too much."""
     if is_missing(value) or value <= 0:
         return amount(value if is_missing(value) else round(value, 6))
-    # A target is met only to the solver's tolerance, and 99,999.9999 is 100,000.
-    exact = Decimal(f"{value:.9g}")
-    decimals = max(_DECIMALS_OF_A_TONNE.get(unit, 0), 2 - exact.adjusted())
-    return number(exact.quantize(Decimal(1).scaleb(-decimals), ROUND_FLOOR), decimals)
+    return number(value, max(_DECIMALS_OF_A_TONNE.get(unit, 0), 2 - math.floor(math.log10(value))))
 
 
 def _advised_f(results: Results, advice: dict[str, Any]) -> str:

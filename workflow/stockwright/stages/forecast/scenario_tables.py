@@ -21,8 +21,8 @@ from stockwright.results.stock_status import is_below
 from stockwright.stages.forecast.advised import (
     _ACCEPTED_RISK,
     _advised_f,
-    _at_most,
     _monte_carlo_error,
+    _to_the_tonne,
 )
 from stockwright.stages.forecast.settings import STANDARD_SCENARIOS, Forecast
 
@@ -101,7 +101,7 @@ def _printed(
         advised = (table["f"] - advice["f"]).abs() < 1e-9
         text["f"] = text["f"].mask(advised, _advised_f(results, advice))
         for name in ("catch", "landings"):
-            text[name] = text[name].mask(advised, _at_most(advice[name], unit))
+            text[name] = text[name].mask(advised, _to_the_tonne(advice[name], unit))
     return table.assign(**text)
 
 
