@@ -36,6 +36,8 @@ class Start:
     parameters: Floats
     states: Floats
     first_year: int
+    is_maximum: bool = False
+    """Whether to stay at this maximum, where a hockey stick has others between other years' SSB."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,9 @@ def fit_stock(data: StockData, structure: Structure, start: Start | None = None)
         parameters = starting_parameters(model, states)
         if any(option.has_many_modes for option in model.options):
             parameters, states = _from_wide_variances(model, parameters, states)
-    fit = (_fit_hockey_stick if is_kinked else _fit)(model, parameters, states)
+    stays = is_kinked and start is not None and start.is_maximum
+    fit = _on_the_same_sides(model, parameters, states) if stays else None
+    fit = fit or (_fit_hockey_stick if is_kinked else _fit)(model, parameters, states)
     latent = all_states(model, states, parameters) if model.apart else np.zeros(0)
     apart = [
         _search(joint, model.parameters, parameters, latent[own]) for joint, own in model.apart
@@ -160,6 +164,22 @@ def _search(
     return found
 
 
+def _on_the_same_sides(model: StockModel, parameters: Floats, states: Floats) -> Fit | None:
+    """The maximum that has each year on the side of the kink where it starts, if there is one."""
+    sides = _sides(model, parameters, states)
+    fit = _fit(StockModel(model.data, model.structure, sides), parameters, states, restarts=0)
+    stayed = (_sides(model, fit.parameters, fit.states, fit.data) == sides).all()
+    return fit if fit.estimate.converged and stayed else None
+
+
+def _sides(
+    model: StockModel, parameters: Floats, states: Floats, data: StockData | None = None
+) -> np.ndarray:
+    """Whether the SSB behind each recruitment is below the breakpoint."""
+    ssb = spawning_biomass(data or model.data, model.structure, states)[model.spawning_rows]
+    return np.log(ssb) < parameters[model.parameters.index("recruitment", [1])[0]]
+
+
 def _fit_hockey_stick(model: StockModel, parameters: Floats, states: Floats) -> Fit:
     """Fit with each year on a fixed side of the kink, until the fit agrees with those sides.
 
@@ -184,11 +204,10 @@ def _fit_hockey_stick(model: StockModel, parameters: Floats, states: Floats) -> 
         return None
 
     def agrees(fit: Fit) -> np.ndarray:
-        return (log_ssb(fit) < fit.parameters[curve[1]]) == fit.model.below_breakpoint
+        return _sides(model, fit.parameters, fit.states, fit.data) == fit.model.below_breakpoint
 
     if layout.fixed[curve[1]]:
-        sides = np.log(spawning_biomass(data, structure, states)) < parameters[curve[1]]
-        model = StockModel(data, structure, sides[model.spawning_rows])
+        model = StockModel(data, structure, _sides(model, parameters, states))
     first = _fit(model, parameters, states)
     if layout.fixed[curve[1]]:
         return _settle_sides(first, lambda near: refit(near, near.parameters[curve]), agrees)

@@ -75,7 +75,7 @@ def _saved_start(reference: Reference, fit: Fit) -> Start | None:
     values = fit.parameters.copy()
     for place, name in enumerate(layout.names):
         values[place] = saved.parameters.get(name, values[place])
-    return Start(values, saved.states, int(fit.model.data.years[0]))
+    return Start(values, saved.states, int(fit.model.data.years[0]), is_maximum=True)
 
 
 def _explained(reference: Reference, fit: Fit) -> Reference:
