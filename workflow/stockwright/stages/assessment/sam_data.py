@@ -7,6 +7,7 @@ import numpy as np
 
 from stockwright.inputs.files.r_objects import RObject
 from stockwright.laplace.terms import Floats
+from stockwright.results.notes import Note
 from stockwright.stages.assessment.age_settings import LAST_YEAR, OLDEST_AGE
 from stockwright.stages.assessment.data import NO_AGE, Fleet, Kind
 from stockwright.stages.assessment.given import numbered, unique_name
@@ -140,12 +141,15 @@ def _tags(name: str, saved: RObject, aux: Floats, found: Floats) -> Fleet:
     return tag_fleet(name, tag_returns(columns, lambda _: where))
 
 
-def saved_tables(data: RObject, path: Path) -> dict[str, list[AgeTable]]:
+def saved_tables(data: RObject, path: Path, notes: list[Note]) -> dict[str, list[AgeTable]]:
     """By file name. Tables that are the same for all fishing fleets become one."""
     fishing = int((data["fleetTypes"].numbers() == 0).sum())
     tables = {}
     for file, element in _TABLES.items():
         saved = data[element]
+        # SAM's likelihood never reads these, so a script may leave them empty.
+        if file in ("lw", "dw", "lf") and not saved.size:
+            continue
         values, may_differ = saved.numbers(), file in ("pf", "cw", "lw", "dw", "lf")
         if values.ndim == 2:
             values = values[:, :, None]
@@ -153,6 +157,13 @@ def saved_tables(data: RObject, path: Path) -> dict[str, list[AgeTable]]:
             raise saved.error("must be a table by year and age")
         years = _labels(saved, 0, data["years"].numbers().ravel(), LAST_YEAR)
         ages = _labels(saved, 1, data["minAgePerFleet"].numbers().ravel(), OLDEST_AGE)
+        label = next(iter(saved.dimnames[0]), "")
+        if len(label) == 4 and label.isdecimal() and int(label) != years[0]:
+            message = (
+                f"The rows of {element} in {path.name} are labelled from {label}, but SAM took the "
+                f"first for {years[0]}, and so does this fit. Check the years of that table."
+            )
+            notes.append(Note("warning", message))
         values = np.where(np.isfinite(values), values, np.nan).transpose(2, 0, 1)
         if all(np.array_equal(each, values[0], equal_nan=True) for each in values):
             values = values[:1]

@@ -11,6 +11,7 @@ from stockwright.inputs.files.r_objects import RObject, read_r
 from stockwright.laplace.terms import Floats
 from stockwright.results.notes import Note
 from stockwright.stages.assessment.constraints import Placed
+from stockwright.stages.assessment.data import Fleet
 from stockwright.stages.assessment.given import Given
 from stockwright.stages.assessment.lowestoft import Line
 from stockwright.stages.assessment.model_entries import Entry
@@ -28,6 +29,10 @@ _TABLE_STATES = {
 _STATES = ("logN", "logF", "logP", "missing", *_TABLE_STATES.values())
 _NEVER_FITTED = ("logFScaleMSY", "logScaleF", "implicitFunctionDelta", "splinePenalty")
 """Of SAM's forecasts and reference points. A fit that was saved without its map has them too."""
+_BY_FLEET = (
+    "maxAgePlusGroup", "obsCorStruct", "keyBiomassTreat", "obsLikelihoodFlag", "fixVarToWeight",
+    "fracMixObs",
+)  # fmt: skip
 _OLD_NAMES = {"rec_loga_0": "rec_pars_0", "rec_logb_0": "rec_pars_1"}
 _MOST_VALUES = 100_000
 
@@ -76,14 +81,15 @@ def read_sam_fit(path: Path) -> SamFit:
 
 def sam_fit(fit: RObject, path: Path) -> SamFit:
     notes: list[Note] = []
+    fleets = saved_fleets(fit["data"])
     values = _parameter_values(fit["pl"])
     constraints = dict(_mapped(fit, values, notes))
     estimated = tuple(n for n in values if n not in constraints and not n.startswith(_NEVER_FITTED))
     constraints |= _bounds(fit, estimated)
     given = Given(
-        saved_fleets(fit["data"]),
-        saved_tables(fit["data"], path),
-        ModelFile(path, list(_entries(fit, path, notes))),
+        fleets,
+        saved_tables(fit["data"], path, notes),
+        ModelFile(path, list(_entries(fit, fleets, path, notes))),
         {name: (own, f"{path}: {name}") for name, own in constraints.items()},
         notes,
     )
@@ -104,14 +110,15 @@ def _estimates(saved: RObject, values: dict[str, float]) -> SamEstimates | None:
     return SamEstimates(values, states) if is_finite else None
 
 
-def _entries(fit: RObject, path: Path, notes: list[Note]) -> Iterator[Entry]:
+def _entries(fit: RObject, fleets: list[Fleet], path: Path, notes: list[Note]) -> Iterator[Entry]:
     """The settings as the lines that a model.cfg would have."""
     states = {names[0]: _TABLE_STATES[table] for table, names in TABLE_ENTRIES.items()}
     for name, value in fit["conf"].items():
         if value.size > _MOST_VALUES or len(value.shape) > 2:
             raise value.error("is not a setting of SAM")
         words = np.array(["NA" if each is None else each for each in value.strings()], dtype=object)
-        rows = words.reshape(value.shape, order="F") if len(value.shape) == 2 else [words]
+        is_matrix = len(value.shape) == 2
+        rows = words.reshape(value.shape, order="F") if is_matrix else [_read(name, words, fleets)]
         lines = [Line(path, 0, " ".join(row)) for row in rows if len(row)]
         entry = Entry(name[:60], Line(path, 0, ""), [line for line in lines if line.fields])
         fitted = fit["pl"].get(states[name]) if name in states else None
@@ -120,6 +127,15 @@ def _entries(fit: RObject, path: Path, notes: list[Note]) -> Iterator[Entry]:
             notes.append(Note("warning", message))
             entry = replace(entry, rows=[])
         yield entry
+
+
+def _read(name: str, words: np.ndarray, fleets: list[Fleet]) -> np.ndarray:
+    """What SAM read of a setting by fleet. Its runwithout() drops a fleet but keeps its value."""
+    if name in _BY_FLEET:
+        words = words[: len(fleets)]
+    if name == "keyBiomassTreat":
+        words[[fleet.kind != "biomass" for fleet in fleets[: len(words)]]] = "-1"
+    return words
 
 
 def _names(block: str, count: int) -> list[str]:
@@ -165,17 +181,26 @@ def _mapped(
 
 
 def _bounds(fit: RObject, estimated: tuple[str, ...]) -> dict[str, Constraint]:
-    """`low` and `hig` hold the bounds of some blocks, over their estimated elements."""
     limits: dict[str, dict[str, float]] = {}
     for element, side in (("low", "lower"), ("hig", "upper")):
-        for block, own in saved.items() if (saved := fit.get(element)) else ():
-            names = [name for name in estimated if name.rpartition("_")[0] == block]
-            given = own.numbers().ravel(order="F").tolist()
-            for name, limit in zip(names, given * len(names), strict=False):
-                is_usual = block == "sigmaObsParUS" and abs(limit) == 10
-                if np.isfinite(limit) and not is_usual:
-                    limits.setdefault(name, {})[side] = limit
+        for name, limit in _limits(saved, estimated) if (saved := fit.get(element)) else ():
+            is_usual = name.startswith("sigmaObsParUS") and abs(limit) == 10
+            if np.isfinite(limit) and not is_usual:
+                limits.setdefault(name, {})[side] = limit
     return {
         name: Constraint(lower=own.get("lower"), upper=own.get("upper"))
         for name, own in limits.items()
     }
+
+
+def _limits(saved: RObject, estimated: tuple[str, ...]) -> Iterator[tuple[str, float]]:
+    """A list by block, over the estimated elements. Early versions have one vector for them all."""
+    if saved.kind == "double":
+        given = saved.numbers().ravel().tolist()
+        if np.isfinite(given).any() and len(given) != len(estimated):
+            raise saved.error(f"has {len(given)} bounds for {len(estimated)} parameters")
+        yield from zip(estimated, given, strict=False)
+        return
+    for block, own in saved.items():
+        names = [name for name in estimated if name.rpartition("_")[0] == block]
+        yield from zip(names, own.numbers().ravel(order="F").tolist() * len(names), strict=False)
