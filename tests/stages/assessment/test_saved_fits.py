@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -102,6 +103,55 @@ def test_ties_bounds_and_a_switch_set_after_the_fit(edited):
     }
     assert inputs.structure.modelled == {}
     assert any("was fitted without it" in note.message for note in inputs.notes)
+
+
+def test_what_sam_never_read_does_not_stop_a_fit(cases, edited):
+    path = edited(
+        "fit$conf$fixVarToWeight <- rep(0, 9); fit$conf$keyBiomassTreat <- rep(0, 9);"
+        "fit$data$landFrac <- fit$data$propMat[0, ]"
+    )
+    inputs, plain = from_fit(path), from_fit(cases / "wbcod2021" / SAVED)
+    assert inputs.structure == plain.structure
+    assert any("all is landed" in note.message for note in inputs.notes)
+
+
+def test_an_early_version_s_bounds_are_one_vector(edited):
+    path = edited(
+        "fit$low <- rep(-Inf, length(fit$opt$par));"
+        "fit$hig <- ifelse(names(fit$opt$par) == 'logSdLogFsta', 5, Inf)"
+    )
+    assert from_fit(path).structure.constraints == {"logSdLogFsta_0": Constraint(upper=5)}
+    with pytest.raises(InputError, match="hig has 2 bounds for"):
+        from_fit(edited("fit$hig <- c(1, 2)"))
+
+
+def test_a_table_that_sam_read_for_other_years_is_warned_of(edited):
+    inputs = from_fit(edited("rownames(fit$data$natMor) <- fit$data$years + 2"))
+    first = inputs.data.years[0]
+    told = f"natMor in edited.rds are labelled from {first + 2}, but SAM took the first for {first}"
+    assert any(told in note.message and note.level == "warning" for note in inputs.notes)
+
+
+def test_a_saved_fit_s_units_are_warned_of_until_they_are_stated(cases):
+    def warnings(**settings):
+        inputs = from_fit(cases / "nssherring2024" / SAVED, **settings)
+        return [note.message for note in inputs.notes if "SAM records no units" in note.message]
+
+    assert re.search(r"makes the catch of 2023 6\d\d t\.", warnings()[0])
+    assert warnings(units={"assumed": True}) == warnings()
+    assert warnings(units={"numbers": "millions"}) == []
+
+
+def test_a_hockey_stick_keeps_the_saved_one_of_its_maxima(cases):
+    """The herring's curve is fixed next to a lesser maximum, at which a free search of SAM ends."""
+    inputs = from_fit(cases / "wbss2026" / SAVED)
+    freed = replace(
+        inputs,
+        structure=replace(inputs.structure, constraints={}),
+        reference=replace(inputs.reference, nll=414.8566),
+    )
+    assert "The fit reproduces" in said(freed, "info")
+    assert "its log is 0.06 higher" in said(freed)
 
 
 def test_a_search_that_ended_elsewhere_is_told_from_other_data(edited):

@@ -112,7 +112,7 @@ def test_a_new_year_without_its_weights_is_warned_of(cases, tmp_path):
     _, made = create_project_from(tmp_path, cases / "wbcod2021/published/model.RData", "cod")
     assert re.search(r"the catch of 2020 4,\d{3} t", made.notes[-1][1])
     settings, weights = (
-        settings_of(tmp_path) | {"nll": None},
+        settings_of(tmp_path) | {"nll": None, "units": {}},
         tmp_path / "resources/cod/weights.csv",
     )
     assert all(note.level == "info" for note in inputs_of(settings).notes)

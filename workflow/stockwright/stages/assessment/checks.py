@@ -208,7 +208,7 @@ def fit_record(fit: Fit, checks: list[Check], units: Units) -> dict[str, Any]:
         "last_catch_year": data.years[data.catch_years][-1],
         "recruitment": structure.recruitment,
         "scaled_years": sorted(structure.catch_scaling),
-        "units": units.model_dump() | {"biomass": biomass_unit(units)},
+        "units": units.model_dump(exclude={"assumed"}) | {"biomass": biomass_unit(units)},
         "fleets": [
             {
                 "name": fleet.name,

@@ -52,6 +52,8 @@ def find_sources(assessment: Assessment) -> Sources:
         nll=assessment.nll,
         maximum=assessment.maximum,
         nll_file=spec([table]) if table and not fit else None,
+        units_are_assumed=assessment.units.assumed
+        or (from_fit and "units" not in assessment.model_fields_set),
     )
 
 

@@ -79,7 +79,10 @@ def read_inputs(
         )
         notes.append(Note("warning", message))
     data = reconcile(data, structure, where, notes)
-    data = in_model_units(data, structure, tuned, units or Units(), notes)
+    units = units or Units()
+    data = in_model_units(data, structure, tuned, units, notes)
+    if sources.units_are_assumed:
+        notes.append(_assumed_units(data, units))
     names = Parameters(data, structure).names
     given = _with_saved_constraints(given, saved, sources, names)
     placed = given.constraints | named_constraints(sources.parameters)
@@ -96,10 +99,25 @@ def read_inputs(
     return Inputs(data, structure, tuple(notes), reference)
 
 
-def check(sources: Sources, **_: object) -> list[Note]:
+def _assumed_units(data: StockData, units: Units) -> Note:
+    """Nothing in SAM's files states a unit, but their owner knows the size of the catch."""
+    by_year = np.nansum(data.shared_catches() * data.by_fleet("catch_weight"), axis=(0, 2))
+    size = "".join(
+        f", which makes the catch of {data.years[at]} {by_year[at]:,.0f} {units.biomass}"
+        for at in np.flatnonzero(by_year > 0)[-1:]
+    )
+    return Note(
+        "warning",
+        f"SAM records no units, so {units.numbers} and {units.weight} are only assumed{size}. If "
+        "that is wrong, every biomass and catch is off by a factor of 1,000 or more. Set "
+        "`assessment.units`, without `assumed`, to confirm or correct them.",
+    )
+
+
+def check(sources: Sources, units: Units | None = None, **_: object) -> list[Note]:
     """Read the files without fitting. With `tuning`, the model must wait for those series."""
     if not sources.tuning:
-        return list(read_inputs(sources).notes)
+        return list(read_inputs(sources, units=units).notes)
     return _read_given(sources)[0].notes
 
 

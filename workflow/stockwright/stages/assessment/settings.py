@@ -65,6 +65,9 @@ class Units(Section):
     """Of the catch at age."""
     weight: Literal["g", "kg", "t"] = "kg"
     """Of the mean weights."""
+    assumed: bool = False
+    """Whether nobody has confirmed these yet, as with a saved fit that is given no `units`. The
+    documents then warn of it."""
 
     @property
     def biomass(self) -> str:
@@ -187,5 +190,6 @@ class Sources(Section):
     maximum: Literal["first", "highest"] = "first"
     nll_file: FileSpec | None = None
     """A table that states the `nll`."""
+    units_are_assumed: bool = False
 
     model_config = Section.model_config | {"protected_namespaces": ()}

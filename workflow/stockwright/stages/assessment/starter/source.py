@@ -13,8 +13,9 @@ def sources_at(path: Path) -> Sources:
     """A saved fit, a folder of SAM's files, or a stock's folder from stockassessment.org."""
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder.")
+    settings = {**_settings(path.absolute()), "units": {"assumed": True}}
     try:
-        return find_sources(Assessment.model_validate(_settings(path.absolute())))
+        return find_sources(Assessment.model_validate(settings))
     except SettingError as error:
         raise InputError(f"{path}: {error.cause}") from None
 

@@ -70,23 +70,8 @@ def new_stock(path: Path, name: str, folder: str) -> NewStock:
             f"{path}: this assessment cannot be written as files that give the same model. "
             "Nothing was written. A stock file can still use it as it is, with `fit` or `folder`."
         )
-    notes.append(_implied_catch(source.data))
     text = stock_text(name, path.resolve().name, folder, *found, source.reference, list(files))
     return NewStock(text, files, [(note.level, note.message) for note in notes])
-
-
-def _implied_catch(data: StockData) -> Note:
-    """Nothing in SAM's files states a unit, but their owner knows the size of the catch."""
-    by_year = np.nansum(data.shared_catches() * data.by_fleet("catch_weight"), axis=(0, 2))
-    last = np.flatnonzero(by_year > 0)[-1:]
-    size = "".join(
-        f", which makes the catch of {data.years[at]} {by_year[at]:,.0f} t" for at in last
-    )
-    return Note(
-        "info",
-        f"The data are taken to be in thousands and kg{size}. If they are not, set `units` in the "
-        "stock file.",
-    )
 
 
 def _copies(sources: Sources) -> Files:

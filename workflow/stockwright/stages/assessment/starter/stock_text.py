@@ -39,7 +39,10 @@ def stock_text(
     if weighted := [file for file in files if file.endswith(".csv")]:
         lines.append(f"# New observations may need rows in {' and '.join(weighted)} too.")
     lines += [f"title: {_inline(name)}", "", "assessment:", f"  folder: {_inline(folder)}"]
-    lines.append("  units: {numbers: thousands, weight: kg} # SAM records none: check these")
+    lines += [
+        "  # SAM records no units. Correct these if need be, then remove `assumed`.",
+        "  units: {numbers: thousands, weight: kg, assumed: true}",
+    ]
     if reference and not reference.is_earlier:
         remark = "SAM's, to compare with; remove it when the data or the model change"
         lines.append(f"  nll: {reference.nll:.6f} # {remark}")
