@@ -71,6 +71,7 @@ def assert_reads_as_prose(folder):
     body = document.partition("\n---\n")[2].partition("\n# Diagnostics")[0].partition("# Colophon")
     text = re.sub(r"(?s)\$.*?\$|\]\(figures.*?\}|\{#.*?\}", "", body[0].replace("$$", "$"))
     assert not re.findall(r".*(?:`|\(s\)|\bnan\b|[a-z]_[a-z]|stock file).*", text)
+    assert not re.findall(r".*[a-z\d]:[a-z].*", text.partition("# Refer")[0])
     findings = read_findings(folder / "findings.json")
     first_page = " ".join(text.partition("# Introduction")[0].replace("~", "").split())
     for finding in findings.placed("headline", "box"):

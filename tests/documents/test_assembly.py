@@ -7,6 +7,7 @@ import pytest
 from stockwright.documents.provenance import Provenance, commit
 from stockwright.plan.stock import Stock
 from stockwright.results import Results, StepResults
+from stockwright.results.notes import Note
 from stockwright.results.storage import write_json
 
 
@@ -90,3 +91,12 @@ def test_settings_and_file_names_name_no_vessel_of_restricted_logbooks(tmp_path,
     assert rows["logbooks.a.columns"] == "vessel: Skip"
     assert rows["logbooks.a.min_years"] == "12"
     assert len(re.findall("(?i)polar|wolf", str(rows))) == (0 if restricted else 3)
+
+
+def test_an_acknowledged_warning_forbids_the_all_clear(sample, tmp_path, monkeypatch):
+    monkeypatch.setattr(Results, "notes", lambda *_: [Note("warning", "Few hauls in 2020.")])
+    stock = Stock(documents={"acknowledged": [{"warning": "Few hauls", "reason": "A strike."}]})
+    text = sample.assemble(tmp_path, stock=stock).read_text(encoding="utf-8")
+    assert "No check failed" not in text
+    assert "1 lesser warning is given under Data quality" in text
+    assert text.count("Reason given: A strike.") == 1

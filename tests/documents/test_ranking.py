@@ -85,6 +85,22 @@ def test_an_abstract_is_kept_short():
     assert len(ranked(*many, MODEL).placed("headline", "abstract")) == 8
 
 
+def test_bad_news_that_the_abstract_has_no_room_for_still_forbids_the_all_clear():
+    many = [found("change", "rule", f"Area {n} rose.", subject=str(n)) for n in range(9)]
+    findings = ranked(*many, found("change", "atlas", "It collapsed.", adverse=True))
+    assert (findings.ranked[-1].text, findings.ranked[-1].place) == ("It collapsed.", "body")
+    assert not findings.all_clear
+
+
+@pytest.mark.parametrize("step", ["grid/a", "model/north"])
+@pytest.mark.parametrize(("adverse", "place"), [(False, "body"), (True, "abstract")])
+def test_a_part_of_the_main_result_is_in_the_abstract_only_with_news(step, adverse, place):
+    index = found("change", "grid/a", "The index rose.", subject="a")
+    part = found("change", step, "In part.", subject="part", adverse=adverse)
+    places = {each.text: each.place for each in ranked(MODEL, index, part).ranked}
+    assert places["In part."] == place
+
+
 def test_findings_are_read_back_whole_and_a_later_or_damaged_file_is_refused(tmp_path):
     findings, path = ranked(MODEL, ADVICE, found("warning", "model", "Hm.")), tmp_path / "f.json"
     write_findings(findings, path)

@@ -118,7 +118,7 @@ def test_the_brief_form_never_tells_a_recovery_without_the_collapse():
 def test_a_recent_fall_is_told_beside_a_long_rise():
     values = [*np.geomspace(1, 30, 25), 30, 28, 26, 24, 22.5]
     _, recent = series(values, 0.08).findings()
-    assert recent.text.startswith("More recently, the index fell by 25%, from 30.0 in 2016")
+    assert recent.text.startswith("In the last years of the series, the index fell by 25%, from 30")
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,10 @@ POINTS = pd.DataFrame({"value": VALUES, "source": "given"})
 POINTS["unit"] = ["per year" if name[0] == "f" else "t" for name in POINTS.index]
 
 
-def status(quantity, estimate):
+def status(quantity, estimate, values=VALUES):
     row = {"year": 2020, "quantity": quantity, "estimate": estimate}
     rows = pd.DataFrame([row | {"lower": 0.9 * estimate, "upper": 1.1 * estimate}])
-    return stock_status(rows, VALUES).assign(how="estimated")
+    return stock_status(rows, values).assign(how="estimated")
 
 
 @pytest.mark.parametrize(
@@ -43,3 +43,17 @@ def test_status_follows_the_estimate_with_the_doubt_after(
     assert (found.adverse, found.bearing == Bearing.HIGH) == (adverse, breach)
     marks = "".join(row[1] for row in status_table(rows, POINTS).rows)
     assert ("✗" in marks) == adverse
+
+
+@pytest.mark.parametrize(
+    ("quantity", "estimate", "point", "words"),
+    [
+        ("ssb", 3000, {"bpa": 4e3}, "below Bpa (4,000"),
+        ("fbar", 0.25, {"fpa": 0.2}, "above Fpa (0.20)"),
+    ],
+)
+def test_a_precautionary_point_is_named_where_it_alone_is_crossed(quantity, estimate, point, words):
+    points = POINTS.assign(value=pd.Series(VALUES | point))
+    (found,) = _status_findings("points", status(quantity, estimate, VALUES | point), points, ())
+    assert words in found.text
+    assert found.adverse

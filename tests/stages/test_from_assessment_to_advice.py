@@ -172,6 +172,19 @@ def test_a_stock_below_blim_is_told_so_with_its_risk(results, new_project, repos
     assert re.search(r"\| \*\*MSY approach[^|]*†\*\* \|", blocks["body"])
 
 
+def test_an_advised_f_above_fpa_is_a_risk(results, repository, tmp_path):
+    assert "f" not in {each.subject for each in stock_findings(results, STOCK).cautions}
+    changed = with_changed_json(
+        results, "forecast/advice.json", lambda file: file["advice"].update(f=5), tmp_path
+    )
+    (risk,) = (each for each in stock_findings(changed, STOCK).cautions if each.subject == "f")
+    assert (risk.kind, "is above Fpa" in risk.text) == ("risk", True)
+
+
+def test_the_sheet_gives_a_fleet_its_plus_group(results, repository):
+    assert "Catch (1967–2017, ages 3–10+)" in sheet(results, repository)["body"].replace("\\", "")
+
+
 def test_an_unrounded_fmsy_is_printed_as_it_is_used(results, new_project, repository):
     eqsim = {"replicates": 100, "years": 100}
     points = {"conventions": "annex_2016", "blim": 107000, "eqsim": eqsim}

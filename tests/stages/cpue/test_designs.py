@@ -81,7 +81,7 @@ def test_the_papers_design_has_the_papers_degrees_of_freedom(fleet, fit):
     assert anova_of(result, "I").loc[["year:area", "area"], "df"].tolist() == [43, 0]
     assert anova_of(result, "III").loc[["year:area", "area"], "df"].tolist() == [42, 1]
     assert result.index.query("series == 'x.south' and index == 1")["year"].tolist() == [2006]
-    assert "8 cells of year:area are empty: 2000:south" in result.notes[0].message
+    assert "8 cell(s) of year × area are empty: area south in 2000" in result.notes[0].message
 
 
 @pytest.mark.parametrize("family", ["lognormal", "delta_lognormal"])
@@ -130,7 +130,7 @@ def test_a_factor_confounded_with_year_is_named(hauls, fit):
 
 def test_an_average_over_empty_cells_is_refused(hauls, fit):
     hauls = hauls.query("not (year == 2002 and month == 5)")
-    with pytest.raises(ModelError, match=r"1 of them are empty: 2002:5.*split_by: month"):
+    with pytest.raises(ModelError, match=r"1 of them are empty: month 5 in 2002.*split_by: month"):
         fit(hauls, terms=["vessel", "year:month"])
     grouped = fit(hauls, terms=["vessel", "year:month"], groups={"month": {"late": [4, 5, 6]}})
     assert len(grouped.index) == 8

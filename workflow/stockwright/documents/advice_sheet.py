@@ -79,10 +79,8 @@ def build(results: Results, stock: Stock) -> Content:
 
 def _assessment_basis(results: Results, fit: dict[str, Any], stock: Stock) -> Table:
     def fleets(*kinds: str) -> str:
-        return (
-            "; ".join(_fleet(results, each) for each in fit["fleets"] if each["kind"] in kinds)
-            or "None"
-        )
+        own = (_fleet(results, each) for each in fit["fleets"] if each["kind"] in kinds)
+        return "; ".join(own) or "None"
 
     ages = f"{fit['min_age']}–{fit['max_age']}{'+' if fit['plus_group'] else ''}"
     rows = [
@@ -91,7 +89,7 @@ def _assessment_basis(results: Results, fit: dict[str, Any], stock: Stock) -> Ta
         ("Assessment year", str(assessment_year(results, stock))),
         ("Years and ages", f"{fit['first_year']}–{fit['last_year']}, ages {ages}"),
         ("Catch at age", fleets("catch")),
-        ("Tuning series", fleets("index", "biomass")),
+        ("Tuning series", fleets("index", "biomass", "larvae", "tags")),
         ("Recruitment", _RECRUITMENT.get(fit["recruitment"], fit["recruitment"])),
     ]
     if stock.documents.meeting:
@@ -102,7 +100,7 @@ def _assessment_basis(results: Results, fit: dict[str, Any], stock: Stock) -> Ta
 def _fleet(results: Results, fleet: dict[str, Any]) -> str:
     youngest, oldest = fleet["min_age"], fleet["max_age"]
     ages = f", age {oldest}" if youngest == oldest else f", ages {youngest}–{oldest}"
-    ages = "" if fleet["kind"] == "biomass" else ages
+    ages = "" if youngest is None else ages + "+" * fleet["plus_group"]
     return f"{title(results, fleet['name'])} ({fleet['first_year']}–{fleet['last_year']}{ages})"
 
 

@@ -51,6 +51,7 @@ def _annex_values(results: Results, stock: Stock) -> dict[str, Any]:
         "varying": [_BIOLOGY[name][1].lower() for name, varies in varying.items() if varies],
         "inputs": _inputs(results, fit, varying),
         "points": _points(results, stock) if results.has("reference_points") else None,
+        "simulated": bool(stock.reference_points and stock.reference_points.eqsim),
         "assumptions": _assumptions(results, stock, fit) if results.has("forecast") else None,
     }
 

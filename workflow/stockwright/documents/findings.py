@@ -60,14 +60,14 @@ def _acknowledged(finding: Finding, provenance: Provenance) -> Finding:
 
 def _warnings(provenance: Provenance) -> Iterator[Finding]:
     for note in provenance.notes:
-        if note.level != "info":
-            failed = note.level == "failed"
+        if note.level != "info" or note.acknowledged:
+            failed, minor = note.level == "failed", note.minor or note.acknowledged
             yield Finding(
                 kind="failed_check" if failed else "warning",
                 step=note.folder,
                 text=note.statement,
                 hint=note.hint,
-                bearing=Bearing.HIGH if failed else Bearing.LOW if note.minor else Bearing.MEDIUM,
+                bearing=Bearing.HIGH if failed else Bearing.LOW if minor else Bearing.MEDIUM,
                 years=note.years,
             )
 

@@ -55,12 +55,21 @@ class _FirstPage:
         paragraphs = [self.findings.placed("headline")] if advises else []
         for number, (_, own) in enumerate(groupby(rest, lambda each: each.section)):
             findings = list(own)
-            # A sentence or two are no paragraph, unless they start from a basis of their own.
-            if number and len(findings) < 3 and findings[0].kind != "basis":
+            # A sentence or two are no paragraph, unless they start from a basis of their own, or
+            # turn from the main result to the others.
+            follows = number > (0 if _is_status(findings[0]) else 1)
+            if follows and len(findings) < 3 and findings[0].kind != "basis":
                 paragraphs[-1] += findings
             else:
                 paragraphs.append(findings)
         return [self.told(paragraph) for paragraph in paragraphs]
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        """The first and the last year of the series whose course is told, if there are any."""
+        courses = [f.numbers for f in self.findings.ranked if "first_year" in f.numbers]
+        ends = [int(each[end]) for each in courses for end in ("first_year", "last_year")]
+        return (min(ends), max(ends)) if ends else ()
 
     def caution(self, finding: Finding) -> Markdown:
         """A step's own warning does not say what it is about, so its place goes before it."""

@@ -35,6 +35,8 @@ class StepNote:
     hint: str = ""
     minor: bool = False
     years: tuple[int, ...] = ()
+    acknowledged: bool = False
+    """A warning that the authors have explained, and whose level is therefore `info`."""
 
     @property
     def section(self) -> str:
@@ -107,7 +109,8 @@ class Provenance:
     def _as_shown(self, note: Note, folder: str) -> StepNote:
         statement = _QUOTED.sub(lambda name: self._labelled(name, folder), note.statement)
         if note.level == "warning" and (known := self._reason(folder, note.message, statement)):
-            return StepNote("info", folder, known.noted(note.message), known.noted(statement))
+            noted = known.noted(note.message), known.noted(statement)
+            return StepNote("info", folder, *noted, acknowledged=True)
         told = statement, note.hint, note.minor, note.years
         return StepNote(note.level, folder, note.message, *told)
 

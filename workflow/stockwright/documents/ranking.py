@@ -1,6 +1,6 @@
 """The one ranking of a stock's findings, and the place that each gets. It knows no stage."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
@@ -31,9 +31,8 @@ def rank(
         kind = _FIRST.get(finding.kind, len(_FIRST))
         return minor, kind, -finding.bearing, place, *news * (finding.kind == "change")
 
-    # What another result sums up is told there.
     own = (
-        replace(each, bearing=Bearing.LOW) if {each.subject, each.step} & {*weights} else each
+        replace(each, bearing=Bearing.LOW) if _is_told_elsewhere(each, found, weights) else each
         for each in found
         if not each.is_caution
     )
@@ -50,6 +49,21 @@ def rank(
         for each in sorted(cautions, key=precedence)
     )
     return Findings((*results, *boxed))
+
+
+def _is_told_elsewhere(result: Finding, found: Sequence[Finding], inputs: Collection[str]) -> bool:
+    """What another result sums up is told there. So is a lesser series of the same step as such
+    an input, or of the same section as a main result, unless it alone brings bad news."""
+    if {result.subject, result.step} & {*inputs}:
+        return True
+    if result.kind not in ("change", "trend") or result.bearing == Bearing.HIGH:
+        return False
+    courses = [each for each in found if each.kind == "change"]
+    sums = [each for each in courses if each.inputs and each.bearing == Bearing.HIGH]
+    is_detail = any(each.step == result.step and each.subject in inputs for each in courses) or any(
+        each.section == result.section and each.step != result.step for each in sums
+    )
+    return is_detail and (not result.adverse or any(each.adverse for each in sums))
 
 
 def _placed(results: list[Finding]) -> list[Finding]:

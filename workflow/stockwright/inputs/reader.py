@@ -59,8 +59,9 @@ def read_strict(
     if not rows.usable.any():
         raise InputError(f"{spec.file_names()}: no row is left ({', '.join(dict(dropped))}).")
     notes = rows.notes() + [
-        Note("info", f"{spec.file_names()}: {count:,} row(s) are not used ({reason}).")
+        Note("info", f"{spec.file_names()}: {count:,} row(s) are not used ({told}).")
         for reason, count in dropped
+        for told in [reason.replace("left out by keep:", "not selected, by")]
     ]
     frame = rows.used.reset_index(drop=True)
     for name in frame:

@@ -99,9 +99,10 @@ class Findings:
 
     @property
     def all_clear(self) -> bool:
-        shown = self.placed("headline", "abstract")
-        doubts = any(finding.is_caution for finding in self.ranked)
-        return not doubts and not any(finding.adverse for finding in shown)
+        """Bad news forbids it even if the abstract had no room for it."""
+        return not any(
+            each.is_caution or (each.adverse and each.bearing > Bearing.LOW) for each in self.ranked
+        )
 
     @property
     def main_figure(self) -> str:

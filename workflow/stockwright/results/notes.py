@@ -12,7 +12,14 @@ _HINT = re.compile(
     r"|Restate|Otherwise see|See|Set|State|Try|Use) |.*`",
     re.DOTALL,
 )
-_COUNTED = re.compile(r"([\d,]+) (\w+)\(s\)((?: of \w+)?)(?: (are|have|differ)\b)?")
+_COUNTED = re.compile(r"([\d,]+) (\w+)\(s\)((?: of \w+(?: × \w+)*)?)(?: (are|have|differ)\b)?")
+_YEAR = r"(?:1[89]|20)\d\d"
+_YEAR_RANGE = re.compile(rf"(?<![\w./-])({_YEAR})-({_YEAR})(?![\w/-]|\.\w)")
+_LISTS = [
+    re.compile(rf"(?<![\w.,–])({item}(?:, {item})*), ({item})(?![\w–]|\.\w|, {item}| and | or )")
+    for item in (rf"{_YEAR}(?:–{_YEAR})?", r"\d+[A-Z]+")
+]
+"""Of years, and of areas such as 2A, which a terminal's message joins by commas alone."""
 _SINGULAR = {"are": "is", "have": "has", "differ": "differs"}
 
 
@@ -45,6 +52,9 @@ class Note:
         """What a reader is told."""
         first, *rest = self._sentences
         told = " ".join([first.replace("`", ""), *(s for s in rest if not _HINT.match(s))])
+        told = _YEAR_RANGE.sub(r"\1–\2", told)
+        for items in _LISTS:
+            told = items.sub(r"\1 and \2", told)
         return _COUNTED.sub(_agreeing, told)
 
     @property

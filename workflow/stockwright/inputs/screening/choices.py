@@ -60,8 +60,8 @@ class Choices:
             if len(empty := counts.index[counts == 0]):
                 # Breaks often enclose all the data on purpose, and leave the outer classes empty.
                 message = (
-                    f"No row falls in the class {in_words(empty)} of `bins.{name}`. Its breaks are "
-                    f"taken to be in the file's unit of {bins.of}."
+                    f"No row falls in the class {in_words(empty)} of {name}. The breaks of "
+                    f"`bins.{name}` are taken to be in the file's unit of {bins.of}."
                 )
                 notes.append(
                     Note(
@@ -103,7 +103,8 @@ class Choices:
                 which = (
                     f"{len(unmatched)} of the codes" if name == "vessel" else ", ".join(unmatched)
                 )
-                notes.append(Note("warning", f"`keep` lists {which} for {name}, which no row has."))
+                message = f"The selection lists {which} for {name}, which no row has. Check `keep`."
+                notes.append(Note("warning", message))
             reasons.append(f"left out by keep: {name}")
             self._leave_out(~kept, reasons[-1], name)
         return reasons

@@ -175,7 +175,7 @@ class YearlySeries:
         told = turns and turns[-1] == self._last and (now > before) == self._rose(turns)
         yield self._finding(
             "trend",
-            f"more recently, {name} {'rose' if now > before else 'fell'} "
+            f"in the last years of the series, {name} {'rose' if now > before else 'fell'} "
             f"{_size(now / before)}, from {self._value(start)} to {self._value(self._last)}",
             bearing=Bearing.LOW if told else Bearing(max(self.bearing - 1, 1)),
             numbers={"change": now / before - 1, "change_since": recent["year"].iloc[0]},

@@ -130,14 +130,18 @@ def status_table(status: pd.DataFrame, points: pd.DataFrame | None = None) -> Ta
 def _status_findings(
     step: str, status: pd.DataFrame, points: pd.DataFrame, tables: tuple[str, ...]
 ) -> Iterator[Finding]:
-    for quantity, subject, names in (
-        ("ssb", "SSB", ("msy_btrigger", "blim")),
-        ("fbar", "F", ("fmsy" if "fmsy" in set(status["point"]) else "fpa", "flim")),
+    for quantity, subject, target, precautionary in (
+        ("ssb", "SSB", "msy_btrigger", "bpa"),
+        ("fbar", "F", "fmsy", "fpa"),
     ):
-        rows = status[status["point"].isin(names)]
+        rows = status[status["point"].isin(POINTS[quantity])]
         rows = rows[rows["year"] == rows["year"].max()]
         if rows.empty:
             continue
+        # The precautionary point is named only if the MSY point would hide a bad status.
+        favourable = dict(zip(rows["point"], rows["favourable"], strict=True))
+        if target in favourable and (favourable.get(precautionary) or not favourable[target]):
+            rows = rows[rows["point"] != precautionary]
         row = rows.iloc[0]
         # An estimate is given with the course of its series, and a forecast only here.
         verb = "was"

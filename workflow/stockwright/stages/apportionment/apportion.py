@@ -239,7 +239,7 @@ def _yield_notes(
         listed = "; ".join(f"{row.area} under option {row.option}" for row in rows.itertuples())
         yield Note("info", f"The fishery yield is negative in {listed}.")
     if settings.harvest_rate is not None and not settings.biomass:
-        yield Note("info", "There are no yields, because apportionment.biomass is not given.")
+        yield Note("info", "There are no yields, because no coastwide biomass is given.")
     if settings.biomass and not (settings.biomass.cv or settings.biomass.assessment):
         yield Note(
             "info",

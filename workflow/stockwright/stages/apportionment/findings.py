@@ -187,12 +187,13 @@ def _options(
             yields = map(_shown(now), (row.fishery_yield, row.fishery_yield_chosen))
             text += ", and a fishery yield of {} {unit} against {}".format(*yields, unit=unit)
             tables = [tables[0], f"{_STEP}/options-fishery", tables[1], f"{_STEP}/yields"]
-        opening = "In the given division" if is_given else "The largest change comes with option"
+        opening = "Under option" if is_given else "The largest relative change comes with option"
+        link = "whose biomass by area is given," if is_given else "under which"
         yield Finding(
             kind="conflict" if is_given else "level",
             step=_STEP,
             subject="options",
-            text=f"{opening} “{row.option}”{',' if is_given else ', under which'} {text}.",
+            text=f"{opening} “{row.option}”, {link} {text}.",
             bearing=Bearing.MEDIUM if is_given else Bearing.LOW,
             numbers={"share": row.share, "as_apportioned": row.share_chosen},
             tables=tuple(tables),

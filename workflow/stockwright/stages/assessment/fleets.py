@@ -127,7 +127,11 @@ def tuning_fleet(
     """An index table's series as a fleet, and whether its oldest age is a plus group."""
     where, rows = f"assessment.tuning.{name}", IndexSeries.of(rows).up_to_scale()
     if tuning.years and not (chosen := rows["year"].between(*tuning.years)).all():
-        notes.append(Note("info", f"{(~chosen).sum()} values of '{name}' are outside its `years`."))
+        notes.append(
+            Note(
+                "info", f"{(~chosen).sum()} values of '{name}' are outside the years chosen for it."
+            )
+        )
         rows = rows[chosen]
     if not (rows["index"] > 0).any():
         raise InputError(f"{where}: the series has no positive value in the years chosen.")

@@ -15,15 +15,19 @@ from stockwright.results.findings import Bearing, Finding
 
 def findings(results: Results, offers: Offers) -> Iterator[Finding]:
     by_area = results.table("catches/by_area.csv")
-    totals = by_area[(by_area["area"] == "total") & by_area["catch_t"].notna()]
+    every = by_area[by_area["area"] == "total"]
+    totals = every[every["catch_t"].notna()]
     # Part of a year's catch would pass for a fall.
     whole = totals[~totals["part_year"].astype(bool)]
     rows = totals.tail(1) if whole.empty else whole
     official = results.json("catches/summary.json")["official"]
+    name = "the catch" if official else "the catch in the logbooks"
+    # A withheld year may well be the lowest.
+    name += ", in the years that can be shown," * (not official and len(totals) < len(every))
     yield from YearlySeries(
         step="catches",
         subject="catch",
-        name="the catch" if official else "the catch in the logbooks",
+        name=name,
         rows=rows.assign(value=rows["catch_t"], se_log=0.0),
         style=_column_style(totals["catch_t"]),
         unit="t",
@@ -41,9 +45,12 @@ def _column_style(column: pd.Series) -> Callable[[Any], str]:
 
 def _tacs(results: Results, year: int) -> str:
     table = results.table("catches/tac.csv", text=["kind"]).fillna({"kind": ""})
+    kinds: dict[str, list[str]] = {}
+    for kind, rows in table.groupby("kind"):
+        for value in rows.loc[rows["year"] == year, "tac_t"].dropna():
+            kinds.setdefault(_column_style(rows["tac_t"])(value), []).append(f"the {kind}".strip())
     clauses = [
-        f"the {f'{kind} ' if kind else ''}TAC was {_column_style(rows['tac_t'])(value)} t"
-        for kind, rows in table.groupby("kind")
-        for value in rows.loc[rows["year"] == year, "tac_t"].dropna()
+        f"{listed(own)} TAC {'was' if len(own) == 1 else 'were each'} {printed} t"
+        for printed, own in kinds.items()
     ]
     return f"In that year {listed(clauses)}." if clauses else ""

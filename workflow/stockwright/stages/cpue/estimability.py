@@ -8,7 +8,7 @@ import pandas as pd
 from stockwright.errors import ModelError, in_words, year_runs
 from stockwright.results.notes import Note
 from stockwright.stages.cpue.design import Block
-from stockwright.stages.cpue.factors import cross, labels, levels_of
+from stockwright.stages.cpue.factors import _levels_in_words, cross, labels, levels_of
 from stockwright.stages.cpue.glm import Fit
 from stockwright.stages.cpue.least_squares import ZERO
 from stockwright.stages.cpue.marginal_means import marginal_rows, series_years
@@ -70,7 +70,8 @@ def _empty_cells(block: Block, settings: Cpue) -> list[Note]:
         return []
     listed = "" if settings.identifies(block.factors) else f": {examples}"
     effect = "Their series lack those years." if "year" in block.factors else "The index is valid."
-    return [Note("info", f"{count:,} cells of {block.name} are empty{listed}. {effect}")]
+    term = " × ".join(block.factors)
+    return [Note("info", f"{count:,} cell(s) of {term} are empty{listed}. {effect}")]
 
 
 def _absent(levels: pd.DataFrame, margins: list[list[str]]) -> tuple[int, str]:
@@ -84,7 +85,7 @@ def _absent(levels: pd.DataFrame, margins: list[list[str]]) -> tuple[int, str]:
         return 0, ""
     found = whole.merge(levels, how="left", indicator=True)
     absent = found.loc[found["_merge"] == "left_only", list(levels.columns)].head(12)
-    return count, in_words(labels(absent)) + (" and others" if count > 12 else "")
+    return count, _levels_in_words(absent) + (" and others" if count > 12 else "")
 
 
 def _linked(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from stockwright.errors import in_words, year_runs
+
+_MOST_NAMED = 12
 _TABLE_LIMIT = 20_000_000
 _PIECE = 65_536
 
@@ -106,6 +109,21 @@ def totals(codes: np.ndarray, size: int, values: ArrayLike) -> np.ndarray:
     for rows in pieces(len(codes)):
         np.add.at(sums, codes[rows], column[rows].astype(float, copy=False))
     return sums
+
+
+def _levels_in_words(table: pd.DataFrame) -> str:
+    """`area south in 2011-2012; area west in 2012`, for a table of levels of year and area."""
+    factors = list(table.columns)
+    if len(factors) == 1:
+        return in_words(table[factors[0]])
+    dated = "year" in factors and table["year"].astype(str).str.isdigit().all()
+    others = [factor for factor in factors if factor != "year" or not dated]
+    groups = [
+        ", ".join(f"{factor} {level}" for factor, level in zip(others, levels, strict=True))
+        + (f" in {', '.join(year_runs(rows['year']))}" if dated else "")
+        for levels, rows in table.groupby(others, observed=True, sort=False)
+    ]
+    return "; ".join(groups[:_MOST_NAMED]) + "; and others" * (len(groups) > _MOST_NAMED)
 
 
 def labels(table: pd.DataFrame) -> list[str]:

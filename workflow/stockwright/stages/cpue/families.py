@@ -138,7 +138,7 @@ def _with_token_catch(
 
 def _named(block: Block, chosen: np.ndarray, settings: Cpue) -> str:
     if settings.identifies(block.factors):
-        return f"{chosen.sum():,} levels of {block.name}"
+        return f"{chosen.sum():,} level(s) of {block.name}"
     return f"{block.name} {in_words(labels(block.levels[chosen]))}"
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from stockwright.errors import InputError, ModelError, in_words, suggestion
 from stockwright.results.notes import Level, Note
 from stockwright.stages.cpue.factors import (
+    _levels_in_words,
     as_factor,
     codes_of,
     cross,
@@ -57,10 +58,11 @@ class Selection:
         hauls = totals(codes, len(levels), self.records["hauls"])[unwanted].astype(int)
         self.left_out += [(reason, term, *each) for each in zip(names, hauls, strict=True)]
         self.drop(unwanted[codes], reason)
-        listed = "" if self.settings.identifies(factors) else f": {in_words(names)}"
+        hidden = self.settings.identifies(factors)
+        listed = "" if hidden else f" ({_levels_in_words(levels[unwanted])})"
         message = (
-            f"Left out of the model as {reason}: {len(names):,} of {len(levels):,}, "
-            f"with {hauls.sum():,} hauls{listed}."
+            f"The model leaves out the {reason.replace(term, ' × '.join(factors))}{listed}. "
+            f"That is {len(names):,} of {len(levels):,}, with {hauls.sum():,} haul(s)."
         )
         self.notes.append(Note(level, message))
 

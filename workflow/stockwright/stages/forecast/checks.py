@@ -26,7 +26,7 @@ def check_model(state: FinalState, settings: Forecast) -> Iterator[Note]:
         yield Note(
             "info",
             "F is separable in the assessment, so the forecast's selectivity returns towards its "
-            "long-run mean. To keep the recent one, set forecast.selectivity_years.",
+            "long-run mean. To keep the recent one, set `forecast.selectivity_years`.",
         )
 
 

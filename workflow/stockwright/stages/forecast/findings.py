@@ -5,10 +5,11 @@ from typing import Any
 
 from stockwright.config.offers import Offers
 from stockwright.presentation.text.numbers import _change, is_missing
-from stockwright.presentation.text.point_tables import _status_findings, read_points
+from stockwright.presentation.text.point_tables import _status_findings, point_number, read_points
 from stockwright.presentation.text.wording import years
 from stockwright.results import Results
 from stockwright.results.findings import Bearing, Finding
+from stockwright.results.stock_status import is_below
 from stockwright.stages.forecast.advised import _ACCEPTED_RISK
 from stockwright.stages.forecast.scenario_tables import forecast_values, weight
 
@@ -38,6 +39,24 @@ def findings(results: Results, offers: Offers) -> Iterator[Finding]:
             adverse=True,
             numbers={"p_below_blim": risk},
             tables=(_SCENARIOS,),
+        )
+    yield from _above_fpa(results, advice["f"], values["printed"]["msy_approach"]["f"])
+
+
+def _above_fpa(results: Results, f: float, printed: str) -> Iterator[Finding]:
+    """The advice rule does not look at Fpa, but the scenarios' table marks an F above it."""
+    points = read_points(results)
+    if "fpa" in points.index and is_below(points.value["fpa"], f):
+        yield Finding(
+            kind="risk",
+            step=_STEP,
+            subject="f",
+            text=f"The advised F ({printed}) is above Fpa ({point_number(points.loc['fpa'])}), so "
+            "it is not precautionary.",
+            bearing=Bearing.HIGH,
+            adverse=True,
+            numbers={"f": f, "fpa": points.value["fpa"]},
+            tables=(_SCENARIOS, "reference_points/points"),
         )
 
 

@@ -131,8 +131,9 @@ def unchosen_species(rows: pd.DataFrame, ledger: Ledger, logbook: Logbook) -> li
         return [Note("warning", f"The rows are of {count} species. {effect}. Set `target` to one.")]
     if rows["species"].nunique() > 1 and not (rows["catch"][ledger.kept] == 0).any():
         text = (
-            "One species was chosen with `keep`, and none of its catches is zero. Hauls that "
-            "caught only other species are thus missing. `target` would count them as zeros."
+            "One species was selected, and none of its catches is zero. Hauls that "
+            "caught only other species are thus missing. In place of `keep`, `target` "
+            "would count them as zeros."
         )
         return [Note("warning", text)]
     return []

@@ -1,5 +1,6 @@
 """A cleaned logbook in figures that may be published."""
 
+from calendar import month_name
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,8 +24,8 @@ def summarise(
         incomplete = part_years(hauls, logbook.year_starts or 1)
         for year, month in incomplete.items():
             text = (
-                f"The records of {year} end in month {month}, before the usual end of the season, "
-                "so it is marked as a part-year. `part_years` overrules this."
+                f"The records of {year} end in {month_name[month]}, before the usual end of the "
+                "season, so it is marked as a part-year. `part_years` overrules this."
             )
             notes.append(Note("info", text))
     years["part_year"] = years["year"].isin(list(incomplete))

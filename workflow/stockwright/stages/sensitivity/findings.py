@@ -30,15 +30,17 @@ def findings(results: Results, offers: Offers) -> Iterator[Finding]:
         return
     row = compared.iloc[compared["change"].abs().argmax()]
     sensitive = abs(row["change"]) >= _SENSITIVE
+    when = "" if pd.isna(row["year"]) else f" in {row.year:.0f}"
+    scale = ", with the two series on one scale" if row.get("rescaled") else ""
+    size = f"{percent(abs(row['change']), 1)} {'higher' if row['change'] > 0 else 'lower'} than"
+    among = f" That is the largest change to a latest result in {runs}." * (len(variants) > 1)
     yield Finding(
         kind="dependence" if sensitive else "level",
         step=_STEP,
         subject="largest",
-        text=f"In {runs}, the largest change to a latest result was "
-        f"{percent(row['change'], 1, sign=True)}: that of {_measure(results, row['measure'])}"
-        f"{'' if pd.isna(row['year']) else f' in {row.year:.0f}'}, under the variant "
-        f"{label(results, row['variant'])}"
-        f"{', with the two series on one scale' if row.get('rescaled') else ''}.",
+        text=f"Under the variant {label(results, row['variant'])}, "
+        f"{_measure(results, row['measure'])}{when} is "
+        f"{size if row['change'] else 'the same as'} in the base run{scale}.{among}",
         numbers={"change": row["change"]},
         tables=(f"{_STEP}/{row['result']}",),
     )

@@ -164,8 +164,8 @@ def gear_series(tows: Rows, name: str, settings: Trawl) -> tuple[NDArray, Array,
     if len(found) < 2:
         return whole, unchanged, []
     message = (
-        f"The survey used {len(found)} gears, so each has a series of its own, and their levels "
-        f"cannot be compared: {in_words(found)}. "
+        f"The survey used {len(found)} gears ({in_words(found)}), so each has a series of its own, "
+        "and their levels cannot be compared. "
         "To join them, give `gear_conversion`."
     )
     return f"{name}." + gear, unchanged, [Note("warning", message, minor=True)]

@@ -133,7 +133,7 @@ def aged_fish(rows: Rows, hauls: Rows, settings: Trawl) -> tuple[pd.DataFrame, l
             lowest = int(age[open_ended].min())
             message = (
                 f"Some age records are a plus group from age {lowest}, so older ages are too "
-                f"scarce in the index. End age_key.ages at {lowest}."
+                f"scarce in the index. End `age_key.ages` at {lowest}."
             )
             notes.append(Note("warning", message))
     return ages.astype({"year": int}), notes

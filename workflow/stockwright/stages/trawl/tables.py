@@ -238,9 +238,9 @@ def _numbers_from_lengths(
         number = np.where(measured > 0, measured, np.nan)
         if not raised:
             message = (
-                "The survey has no `number`, raising_factor or length_weight, so every fish "
-                "caught is taken to have been measured. Abundance is too low if catches were "
-                "subsampled."
+                "The survey has no number caught, raising factor or length-weight relation, so "
+                "every fish caught is taken to have been measured. Abundance is too low if catches "
+                "were subsampled. Give `number`, `raising_factor` or `length_weight`."
             )
             notes.append(Note("warning", message))
     # An unmeasured catch left out, while the empty tows stay in, would bias abundance low.
