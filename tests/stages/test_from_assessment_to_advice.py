@@ -15,6 +15,7 @@ from stockwright.documents.findings import stock_findings
 from stockwright.documents.standard_graphs import standard_graphs_xml
 from stockwright.documents.templates import fill_blocks, write_section
 from stockwright.plan.stock import Stock
+from stockwright.presentation.text.numbers import amount, ices
 from stockwright.results import Results
 from stockwright.results.assessed_stock import final_state, read_assessed_stock
 from stockwright.results.storage import read_json, write_json
@@ -183,6 +184,26 @@ def test_an_advised_f_above_fpa_is_a_risk(results, repository, tmp_path):
 
 def test_the_sheet_gives_a_fleet_its_plus_group(results, repository):
     assert "Catch (1967–2017, ages 3–10+)" in sheet(results, repository)["body"].replace("\\", "")
+
+
+def test_the_documents_show_what_the_forecast_s_options_ask_for(results, new_project, repository):
+    options = {
+        **{"estimate": "mean", "split_f": True, "f_weights": {5: 1}, "recruitment_age": 4},
+        **{"base_year": 2016, "selectivity": dict.fromkeys(range(3, 11), 1)},
+    }
+    again = advised_again(results, new_project, {"blim": 107000, "fmsy": 0.36}, **options)
+    rows = again.table("forecast/summary.csv").query("scenario == 'msy_approach'")
+    rows, body = rows.set_index(["quantity", "year"]), sheet(again, repository)["body"]
+    assert "as means" in body
+    assert all(f"| {name} |" in body for name in ("F landed", "F discarded", "Weighted F"))
+    assert f"| **{ices(rows.estimate['fbar_landings', 2019])}** |" in body
+    assert f"| SSB (2019) | {amount(rows.estimate['ssb', 2019])} t" in body
+    recruits = amount(rows.estimate["recruitment_second_age", 2019])
+    assert f"| Recruitment at age 4 (2019) | {recruits} " in body
+    parts = write_section("forecast", again, STOCK, repository / "reports").parts
+    assert "so that the mean meets" in parts["methods"]
+    assert "age in 2016 were drawn" in parts["methods"]
+    assert not re.search("(?i)median", body + "".join(parts.values()))
 
 
 def test_an_unrounded_fmsy_is_printed_as_it_is_used(results, new_project, repository):

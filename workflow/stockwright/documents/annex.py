@@ -112,6 +112,7 @@ def _assumptions(results: Results, stock: Stock, fit: dict[str, Any]) -> Table:
         "f": "An assumed F",
         "f_multiplier": "A multiple of the last F",
         "ssb": "A target for SSB",
+        "weighted_f": "An assumed weighted F",
     }
     fishing = dict.fromkeys(
         "Status quo F"

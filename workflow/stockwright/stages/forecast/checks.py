@@ -68,13 +68,16 @@ def _falls_below(advice: Row, blim: float) -> bool:
     return is_below(advice["ssb_next"], blim) and not is_below(advice["ssb"], blim)
 
 
-def check_advice(advice: Row | None, points: Mapping[str, float]) -> Iterator[Note]:
+def check_advice(
+    advice: Row | None, points: Mapping[str, float], estimate: str = "median"
+) -> Iterator[Note]:
     if advice is None and points:
         yield Note("warning", "There is no catch advice, because Fmsy could not be determined.")
     if advice and _falls_below(advice, points["blim"]):
         yield Note(
             "warning",
-            f"Under the advised catch, the median SSB falls below Blim in {advice['year'] + 1}.",
+            f"Under the advised catch, the {estimate} SSB falls below Blim in "
+            f"{advice['year'] + 1}.",
         )
     if advice and advice["discards"] < -0.01 * advice["catch"]:
         yield Note(

@@ -12,6 +12,7 @@ from stockwright.presentation.plots import style
 from stockwright.results import Results
 from stockwright.results.labels import POINT_LABELS
 from stockwright.results.stock_estimates import read_summary, stock_points
+from stockwright.stages.forecast.reported import _reported
 
 YEARS_OF_HISTORY = 15
 _LINES = {"ssb": {"msy_btrigger": "trigger", "blim": "limit"}, "fbar": {"fmsy": "target"}}
@@ -19,7 +20,7 @@ _LINES = {"ssb": {"msy_btrigger": "trigger", "blim": "limit"}, "fbar": {"fmsy": 
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
     advice, fit = results.json("forecast/advice.json"), results.json("assessment/fit.json")
-    summary = results.table("forecast/summary.csv", text=["scenario"])
+    summary = _reported(results)
     biomass, numbers = fit["units"]["biomass"], fit["units"]["numbers"]
     points = stock_points(results, biomass)
     history = read_summary(results.path("assessment/summary.csv")).in_units(biomass, numbers)

@@ -24,7 +24,10 @@ from stockwright.stages.forecast.advised import (
     _monte_carlo_error,
     _to_the_tonne,
 )
+from stockwright.stages.forecast.reported import _reported
 from stockwright.stages.forecast.settings import STANDARD_SCENARIOS, Forecast
+
+_PARTS_OF_F = {"f_landings": "F landed", "f_discards": "F discarded", "weighted_f": "Weighted F"}
 
 
 def forecast_values(results: Results) -> dict[str, Any]:
@@ -32,7 +35,7 @@ def forecast_values(results: Results) -> dict[str, Any]:
     forecast, fit = results.json("forecast/advice.json"), results.json("assessment/fit.json")
     settings: Forecast = results.setting("forecast", "forecast", Forecast)
     table = results.table("forecast/scenarios.csv", text=["scenario", "basis", "remark"])
-    summary = results.table("forecast/summary.csv", text=["scenario"])
+    summary = _reported(results)
     unit, advice = fit["units"]["biomass"], forecast["advice"]
     table["unsafe"], caps = _not_precautionary(results, table)
     if forecast["tac"] and settings.tac is None:
@@ -45,6 +48,8 @@ def forecast_values(results: Results) -> dict[str, Any]:
     has_discards = bool((table["discards"].abs() > 1e-6 * table["catch"]).any())
     risk = partial(risk_text, replicates=forecast["replicates"])
     printed = _printed(results, table, advice, unit)
+    if not settings.split_f:
+        printed = printed.drop(columns=["f_landings", "f_discards"], errors="ignore")
     change = "TAC change" if settings.tac or not forecast["tac"] else "Change from {}"
     change = change.format(forecast["advice_year"] - 1)
     return {
@@ -67,10 +72,11 @@ def forecast_values(results: Results) -> dict[str, Any]:
 
 
 def _as_assessed(results: Results, summary: pd.DataFrame) -> pd.DataFrame:
-    """In a year that the assessment reaches, SSB and recruitment are its estimates. The medians
-    of the draws from them would be a second value for the same quantity."""
+    """In the base year, SSB and recruitment are the assessment's estimates. The medians of the
+    draws from them would be a second value for the same quantity."""
     assessed = results.table("assessment/summary.csv").rename(columns={"estimate": "median"})
     assessed = assessed[assessed["quantity"].isin(["ssb", "recruitment"])]
+    assessed = assessed[assessed["year"] == results.json("forecast/advice.json")["base_year"]]
     keys, values = ["quantity", "year"], ["median", "lower", "upper"]
     known = summary[keys].merge(assessed, how="left", on=keys)[values].set_axis(summary.index)
     return summary.assign(**known.fillna(summary[values]))
@@ -146,6 +152,11 @@ def scenario_table(
         "landings": (f"Landings ({unit})", or_printed(weight)),
         "discards": (f"Discards ({unit})", or_printed(weight)),
         "f": ("F", or_printed(ices)),
+        **{
+            name: (label, ices)
+            for name, label in _PARTS_OF_F.items()
+            if name in table and table[name].notna().any()
+        },
         "ssb_next": (f"SSB {year + 1} ({unit})", weight),
     }
     optional = {
@@ -183,18 +194,25 @@ def assumptions_table(
         year = target["year"]
         basis = describe_target(target, forecast, biomass)
         rows.append([f"F, ages {ages} ({year})", ices(median["fbar", year]), basis])
+        for quantity, label in _PARTS_OF_F.items():
+            if (key := (quantity.replace("f_", "fbar_"), year)) in median:
+                note = "Assumed" if quantity == target["kind"] else "Forecast"
+                rows.append([f"{label} ({year})", ices(median[key]), note])
         for quantity in ("catch", "landings", "discards"):
             note = "Assumed" if quantity == target["kind"] else "Forecast"
             value = f"{weight(median[quantity, year])} {biomass}"
             rows.append([f"{quantity.capitalize()} ({year})", value, note])
     pool = years(forecast["recruitment_years"])
-    drawn = f"Mean of {pool}" if settings.deterministic else f"Median, resampled from {pool}"
+    resampled = f"{settings.estimate.capitalize()}, resampled from {pool}"
+    drawn = f"Mean of {pool}" if settings.deterministic else resampled
+    is_second = "recruitment_second_age" in median
+    recruits = median["recruitment_second_age" if is_second else "recruitment"]
     ahead = [*(target["year"] for target in forecast["intermediate_years"]), advice_year]
     for year in ahead:
-        assessed = year == forecast["base_year"]
-        label = f"Recruitment at age {fit['min_age']} ({year})"
-        value = f"{amount(median['recruitment', year])} {numbers.removesuffix('s')}"
-        rows.append([label, value, "Assessment" if assessed else drawn])
+        label = f"Recruitment at age {fit['min_age'] + is_second} ({year})"
+        value = f"{amount(recruits[year])} {numbers.removesuffix('s')}"
+        note = "Assessment" if year == forecast["base_year"] else drawn
+        rows.append([label, value, "Forecast" if is_second else note])
     for year in ahead:
         note = "Assessment" if year == forecast["base_year"] else "Forecast"
         rows.append([f"SSB ({year})", f"{amount(median['ssb', year])} {biomass}", note])
@@ -208,6 +226,8 @@ def describe_target(target: dict[str, Any], forecast: dict[str, Any], unit: str)
         return markdown("Status quo: F~{}~", status_quo["year"]) if is_status_quo else "Assumed"
     if kind == "f_multiplier":
         return f"{value:g} × F in {target['year'] - 1}"
+    if kind == "weighted_f":
+        return "Constraint on the weighted F"
     if kind == "ssb":
         return f"Leaves an SSB of {amount(value)} {unit} in {target['year'] + 1}"
     return f"Constraint on {kind}" + (", met in every replicate" if target["exact"] else "")

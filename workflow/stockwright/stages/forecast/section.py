@@ -9,11 +9,19 @@ from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import _change, amount, ices, interval, is_missing
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
+from stockwright.stages.forecast.reported import _reported
 from stockwright.stages.forecast.scenario_tables import _as_assessed, forecast_values, weight
 
 _QUOTED: dict[str, Any] = {
     **dict.fromkeys(("ssb", "ssb_next"), weight),
     **dict.fromkeys(("ssb_change", "tac_change", "advice_change"), _change),
+    **dict.fromkeys(("f_landings", "f_discards", "weighted_f"), ices),
+}
+_TABLES = {
+    "stock_weight": "stock weights",
+    "catch_weight": "catch weights",
+    "maturity": "maturity",
+    "m": "natural mortality",
 }
 _PRINTED = ("catch", "landings", "discards", "f")
 
@@ -23,8 +31,8 @@ def content(results: Results, offers: Offers) -> Content:
     year = values["forecast"]["advice_year"]
     shown = "msy_approach" if values["advice"] else "status_quo"
     summary, at_age = (
-        results.table(f"forecast/{name}.csv", text=["scenario"]).loc[lambda t: t.scenario == shown]
-        for name in ("summary", "at_age")
+        table[table["scenario"] == shown]
+        for table in (_reported(results), results.table("forecast/at_age.csv", text=["scenario"]))
     )
     ahead = _as_assessed(results, summary[summary["year"] > fit["last_catch_year"]])
     biology = results.table("forecast/biology.csv")
@@ -34,6 +42,8 @@ def content(results: Results, offers: Offers) -> Content:
     values |= {
         "fit": fit,
         "shown": "the MSY approach" if values["advice"] else "status quo F",
+        "modelled": [_TABLES[name] for name in values["forecast"].get("modelled", ())],
+        "is_separable": "log_f_step" in results.json("assessment/states.json"),
         "has_exact": any(target.exact for targets in written for target in targets),
         "ssb": summary.query("quantity == 'ssb' and year >= @year")["median"].tolist(),
         "by_year": _by_year(ahead, fit["units"], values["printed"][shown]),
@@ -45,7 +55,7 @@ def content(results: Results, offers: Offers) -> Content:
         quotes |= {
             f"{row['scenario']}.{name}": style(row[name])
             for name, style in (_QUOTED | {"p_below_blim": values["risk"]}).items()
-            if not is_missing(row[name])
+            if not is_missing(row.get(name))
         }
         if row["reached"]:
             printed = values["printed"][row["scenario"]]
@@ -55,8 +65,11 @@ def content(results: Results, offers: Offers) -> Content:
 
 def _by_year(summary: pd.DataFrame, units: dict[str, str], printed: dict[str, Any]) -> Table:
     """`printed` is the scenario's row in the table of scenarios, which the advice year repeats."""
+    recruits, label = "recruitment_second_age", "Recruitment at the second age"
+    if not summary["quantity"].eq(recruits).any():
+        recruits, label = "recruitment", "Recruitment"
     columns = {
-        "recruitment": (f"Recruitment ({units['numbers']})", amount),
+        recruits: (f"{label} ({units['numbers']})", amount),
         "ssb": (f"SSB ({units['biomass']})", amount),
         "fbar": ("F", ices),
         "catch": (f"Catch ({units['biomass']})", amount),

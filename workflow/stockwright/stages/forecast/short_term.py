@@ -97,7 +97,7 @@ def short_term_forecast(
     scenario_table = pd.DataFrame(table, columns=list(SCENARIO_COLUMNS))
     summary_table = pd.DataFrame(summary)
     advice = _advice(planned[0], table[0])
-    notes += check_advice(advice, points)
+    notes += check_advice(advice, points, settings.estimate)
     headline = summary_table[summary_table["scenario"] == (ADVICE if advice else "status_quo")]
     ahead = headline[headline["year"].between(stock.years[-1] + 1, advice_year)]
     return ForecastResults(
