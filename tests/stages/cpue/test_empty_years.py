@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from stockwright.errors import InputError
-from stockwright.presentation.text.index_series import SeriesSummary
+from stockwright.presentation.findings.series import YearlySeries, index_rows
 from stockwright.stages.combine.model import build_model
 from stockwright.stages.combine.settings import Combine
 from stockwright.stages.cpue.tables import fit_summary, result_tables
@@ -90,8 +90,10 @@ def test_a_document_quotes_no_token_as_a_catch_rate(counts, fit):
     def statement(empty_year):
         hauls = counts[counts["year"] > first]
         hauls = hauls.assign(catch=hauls["catch"].mask(hauls["year"] == empty_year, 0))
-        return SeriesSummary("x", fit(hauls, family="poisson").index, first + 1).statement
+        rows = index_rows(fit(hauls, family="poisson").index)
+        series = YearlySeries(step="cpue/x", subject="x", name="it", rows=rows, table="")
+        return next(series.findings()).text
 
-    assert statement(last) == f"too low to measure in {last}, when nothing was caught"
-    assert f"in {last - 1}" in statement(None)
-    assert f"in {last - 1}" not in statement(last - 1)
+    assert f"zero in {last}" in statement(last)
+    assert "zero" not in statement(None)
+    assert f"zero in {last - 1}" in statement(last - 1)
