@@ -21,6 +21,7 @@ from stockwright.results.assessed_stock import final_state, read_assessed_stock
 from stockwright.results.storage import read_json, write_json
 from stockwright.stages.forecast import figures as forecast_figures
 from stockwright.stages.forecast.advised import _monte_carlo_error
+from stockwright.stages.forecast.scenario_tables import forecast_values
 from stockwright.stages.forecast.settings import Forecast
 from stockwright.stages.forecast.short_term import short_term_forecast
 from stockwright.stages.reference_points import figures as point_figures
@@ -287,3 +288,15 @@ def test_standard_graphs_names_what_is_missing(results):
     text = standard_graphs_xml(without(results, "assessment/diagnostics"), Stock())
     assert "set documents.contact" in text
     assert "set assessment.retro" in text
+
+
+def test_landings_that_differ_only_by_their_weights_are_not_called_discarding(results, monkeypatch):
+    assert forecast_values(results)["has_discards"]
+    table = Results.table
+
+    def all_landed(self, file, **options):
+        rows = table(self, file, **options)
+        return rows.assign(discards_n=0.0) if file == "forecast/at_age.csv" else rows
+
+    monkeypatch.setattr(Results, "table", all_landed)
+    assert not forecast_values(results)["has_discards"]

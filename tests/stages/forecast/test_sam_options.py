@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from stockwright.stages.assessment.folder import find_sources
 from stockwright.stages.assessment.reading import read_inputs
 from stockwright.stages.assessment.settings import Assessment, Units
 from stockwright.stages.forecast.assumptions import draw_assumptions
+from stockwright.stages.forecast.reported import _reported
+from stockwright.stages.forecast.scenario_tables import assumptions_table
 from stockwright.stages.forecast.settings import Forecast
 from stockwright.stages.forecast.short_term import short_term_forecast
 from stockwright.stages.reference_points.estimation import estimate_reference_points
@@ -157,3 +160,18 @@ def test_reference_points_and_advice_follow_from_each_kind_of_model(assessed, ca
     assert 0 < points["fmsy"] < points["flim"]
     advice = short_term_forecast(stock, state, dict(points), Forecast(replicates=500), 1).advice
     assert 0 < advice["advice"]["f"] <= points["fmsy"] + 1e-9
+
+
+def test_the_documents_report_the_summary_and_the_age_that_were_asked_for(assessed):
+    stock, state, _ = assessed("nscod")
+    settings = Forecast(
+        intermediate_year={"catch": 50000}, estimate="mean", recruitment_age=2, replicates=1000
+    )
+    results = short_term_forecast(stock, state, {}, settings, seed=1)
+    summary = _reported(SimpleNamespace(table=lambda *_, **__: results.summary))
+    fit = {"units": {"biomass": "t", "numbers": "thousands"}, "fbar_ages": (2, 4), "min_age": 1}
+    table = assumptions_table(results.advice, summary, settings, fit)
+    shown = {name: value for name, value, _ in table.rows}
+    assert shown["Catch (2015)"] == "50,000 t"
+    n = results.at_age.set_index(["scenario", "year", "age"])["n"]["status_quo", 2016, 2]
+    assert shown["Recruitment at age 2 (2016)"] == f"{n:,.0f} thousand"

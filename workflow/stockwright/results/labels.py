@@ -16,3 +16,14 @@ POINT_LABELS = {
     "ssb_msy": "SSB at MSY",
 }
 """In the order of a table of reference points."""
+
+_TABLE_LABELS = {
+    "stock_weight": "stock weights",
+    "catch_weight": "catch weights",
+    "maturity": "maturity",
+    "m": "natural mortality",
+    "landing_weight": "landing weights",
+    "discard_weight": "discard weights",
+    "landed_fraction": "landed fractions",
+    "pf": "shares of F before spawning",
+}

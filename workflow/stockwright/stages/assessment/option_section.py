@@ -6,17 +6,7 @@ from stockwright.presentation.text.names import label
 from stockwright.presentation.text.numbers import number
 from stockwright.presentation.text.wording import years
 from stockwright.results import Results
-
-TABLE_NAMES = {
-    "stock_weight": "stock weights",
-    "catch_weight": "catch weights",
-    "maturity": "maturity",
-    "m": "natural mortality",
-    "landing_weight": "landing weights",
-    "discard_weight": "discard weights",
-    "landed_fraction": "landed fractions",
-    "pf": "shares of F before spawning",
-}
+from stockwright.results.labels import _TABLE_LABELS
 
 
 def _option_values(results: Results, fit: dict[str, Any]) -> dict[str, Any]:
@@ -30,9 +20,9 @@ def _option_values(results: Results, fit: dict[str, Any]) -> dict[str, Any]:
         return [label(results, fleet["name"]) for fleet in fleets if fleet.get(key)]
 
     return {
-        "modelled": [TABLE_NAMES[name] for name in options.get("modelled", ())],
+        "modelled": [_TABLE_LABELS[name] for name in options.get("modelled", ())],
         "tables": [name for name, _ in _modelled_tables(results, fit)],
-        "by_fleet": [TABLE_NAMES[name] for name in options.get("tables_by_fleet", ())],
+        "by_fleet": [_TABLE_LABELS[name] for name in options.get("tables_by_fleet", ())],
         "centres": [(ages, centre) for ages, centre in centres if centre != "median"],
         "separable": any(fleet["f_correlation"] == "separable" for fleet in fleets),
         "first_year_means": options.get("first_year_means"),
@@ -66,7 +56,7 @@ def _modelled_tables(results: Results, fit: dict[str, Any]) -> list[tuple[str, A
     rows = results.table("assessment/modelled_biology.csv").fillna({"fleet": ""})
     several = rows["fleet"].replace("", None).nunique() > 1
     return [
-        (TABLE_NAMES[table] + (f" of {label(results, fleet)}" if fleet and several else ""), own)
+        (_TABLE_LABELS[table] + (f" of {label(results, fleet)}" if fleet and several else ""), own)
         for (table, fleet), own in rows.groupby(["table", "fleet"], sort=False)
     ]
 

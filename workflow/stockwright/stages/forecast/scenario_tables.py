@@ -35,7 +35,7 @@ def forecast_values(results: Results) -> dict[str, Any]:
     forecast, fit = results.json("forecast/advice.json"), results.json("assessment/fit.json")
     settings: Forecast = results.setting("forecast", "forecast", Forecast)
     table = results.table("forecast/scenarios.csv", text=["scenario", "basis", "remark"])
-    summary = _reported(results)
+    summary, at_age = _reported(results), results.table("forecast/at_age.csv")
     unit, advice = fit["units"]["biomass"], forecast["advice"]
     table["unsafe"], caps = _not_precautionary(results, table)
     if forecast["tac"] and settings.tac is None:
@@ -66,7 +66,8 @@ def forecast_values(results: Results) -> dict[str, Any]:
         "assumptions": assumptions_table(forecast, _as_assessed(results, summary), settings, fit),
         "catch_years": [y for y in forecast["biology_years"] if y <= fit["last_catch_year"]],
         "fishing_before_spawning": bool(results.table("forecast/biology.csv")["pf"].any()),
-        "has_discards": has_discards,
+        # Landings also differ from the catch where only their weights do.
+        "has_discards": has_discards and (at_age["discards_n"] > 1e-6 * at_age["catch_n"]).any(),
         "monte_carlo_error": _monte_carlo_error(summary, forecast),
     }
 

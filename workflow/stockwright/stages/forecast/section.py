@@ -9,6 +9,7 @@ from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import _change, amount, ices, interval, is_missing
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
+from stockwright.results.labels import _TABLE_LABELS
 from stockwright.stages.forecast.reported import _reported
 from stockwright.stages.forecast.scenario_tables import _as_assessed, forecast_values, weight
 
@@ -16,12 +17,6 @@ _QUOTED: dict[str, Any] = {
     **dict.fromkeys(("ssb", "ssb_next"), weight),
     **dict.fromkeys(("ssb_change", "tac_change", "advice_change"), _change),
     **dict.fromkeys(("f_landings", "f_discards", "weighted_f"), ices),
-}
-_TABLES = {
-    "stock_weight": "stock weights",
-    "catch_weight": "catch weights",
-    "maturity": "maturity",
-    "m": "natural mortality",
 }
 _PRINTED = ("catch", "landings", "discards", "f")
 
@@ -42,7 +37,7 @@ def content(results: Results, offers: Offers) -> Content:
     values |= {
         "fit": fit,
         "shown": "the MSY approach" if values["advice"] else "status quo F",
-        "modelled": [_TABLES[name] for name in values["forecast"].get("modelled", ())],
+        "modelled": [_TABLE_LABELS[name] for name in values["forecast"].get("modelled", ())],
         "is_separable": "log_f_step" in results.json("assessment/states.json"),
         "has_exact": any(target.exact for targets in written for target in targets),
         "ssb": summary.query("quantity == 'ssb' and year >= @year")["median"].tolist(),
