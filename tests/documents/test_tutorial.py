@@ -138,6 +138,6 @@ def test_the_guide_leads_from_a_sam_fit_to_an_advice_sheet(
     advice = pd.read_csv(results / "forecast/scenarios.csv").iloc[0]
     assert advice["f"] == pytest.approx(0.26 * advice["ssb"] / 23500)
     sheet = text_of(results / "advice.html")
-    assert text_of("thousands and kg are only assumed") in sheet
+    assert text_of("thousands and kg are only assumed") in text_of(results / "report.html")
     assert text_of("F discarded") in sheet
     assert text_of(f"no more than {advice['catch']:.0f} t") in sheet

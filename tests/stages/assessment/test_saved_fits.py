@@ -142,6 +142,12 @@ def test_a_saved_fit_s_units_are_warned_of_until_they_are_stated(cases):
     assert warnings(units={"numbers": "millions"}) == []
 
 
+@pytest.mark.parametrize(("case", "level"), [("nssherring2024", "warning"), ("wbcod2021", "info")])
+def test_assumed_units_are_a_warning_only_where_the_catch_is_unlikely(cases, case, level):
+    notes = from_fit(cases / case / SAVED).notes
+    assert [note.level for note in notes if "SAM records no units" in note.message] == [level]
+
+
 def test_a_hockey_stick_keeps_the_saved_one_of_its_maxima(cases):
     """The herring's curve is fixed next to a lesser maximum, at which a free search of SAM ends."""
     inputs = from_fit(cases / "wbss2026" / SAVED)

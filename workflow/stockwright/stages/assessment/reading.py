@@ -9,6 +9,7 @@ import pandas as pd
 from stockwright.errors import InputError, in_words
 from stockwright.results.index_series import IndexSeries
 from stockwright.results.notes import Note
+from stockwright.results.quantities import conversion_factor
 from stockwright.stages.assessment.assembly import assemble
 from stockwright.stages.assessment.constraints import checked_constraints, named_constraints
 from stockwright.stages.assessment.data import Fleet, StockData
@@ -25,6 +26,10 @@ from stockwright.stages.assessment.structure import FleetStructure, Structure
 from stockwright.stages.assessment.validation import reconcile
 
 MOST_AGES = 60
+
+_NO_UNITS = "SAM records no units"
+_USUAL_PEAK_T = (3_000, 3_000_000)
+"""The highest yearly catch of nearly every assessed stock. A factor of 1,000 takes it outside."""
 
 
 @dataclass(frozen=True)
@@ -106,9 +111,10 @@ def _assumed_units(data: StockData, units: Units) -> Note:
         f", which makes the catch of {data.years[at]} {by_year[at]:,.0f} {units.biomass}"
         for at in np.flatnonzero(by_year > 0)[-1:]
     )
+    peak_t = by_year.max() * (conversion_factor(units.biomass, "t") or np.nan)
     return Note(
-        "warning",
-        f"SAM records no units, so {units.numbers} and {units.weight} are only assumed{size}. If "
+        "info" if _USUAL_PEAK_T[0] < peak_t < _USUAL_PEAK_T[1] else "warning",
+        f"{_NO_UNITS}, so {units.numbers} and {units.weight} are only assumed{size}. If "
         "that is wrong, every biomass and catch is off by a factor of 1,000 or more. Set "
         "`assessment.units`, without `assumed`, to confirm or correct them.",
     )

@@ -67,7 +67,7 @@ class Units(Section):
     """Of the mean weights."""
     assumed: bool = False
     """Whether nobody has confirmed these yet, as with a saved fit that is given no `units`. The
-    documents then warn of it."""
+    documents then say so, and warn if the highest catch is not between 3,000 t and 3 million t."""
 
     @property
     def biomass(self) -> str:

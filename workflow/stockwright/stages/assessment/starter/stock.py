@@ -17,7 +17,7 @@ from stockwright.stages.assessment.data import StockData
 from stockwright.stages.assessment.folder import find_sources
 from stockwright.stages.assessment.given import only_path
 from stockwright.stages.assessment.model_file import ModelFile
-from stockwright.stages.assessment.reading import Inputs, read_inputs
+from stockwright.stages.assessment.reading import _NO_UNITS, Inputs, read_inputs
 from stockwright.stages.assessment.sam_fit import read_sam_fit
 from stockwright.stages.assessment.settings import Assessment, Sources
 from stockwright.stages.assessment.starter.data_files import data_files, numbered_files
@@ -46,7 +46,7 @@ def new_stock(path: Path, name: str, folder: str) -> NewStock:
     """From a saved fit or a SAM folder. `folder` is where the project will keep the files."""
     sources = sources_at(path)
     source = read_inputs(sources)
-    notes = [note for note in source.notes if note.level == "warning"]
+    notes = [note for note in source.notes if note.level == "warning" or _NO_UNITS in note.message]
     if sources.files:
         files = _copies(sources)
         configuration = sources.model_file and ModelFile(only_path(sources.model_file, "model"))
