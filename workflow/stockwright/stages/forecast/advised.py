@@ -37,7 +37,8 @@ def _monte_carlo_error(summary: pd.DataFrame, forecast: dict[str, Any]) -> float
 
     The median of n lognormal values has a relative error of σ √(π / 2n). The catch has that of
     its own median, and that of the median F by which the replicates are scaled. A catch that
-    leaves Blim has instead, tonne for tonne, the error of the next year's SSB.
+    leaves Blim has instead, tonne for tonne, the error of the next year's SSB. A mean has about
+    σ / √n.
     """
     rows = summary[(summary["scenario"] == "msy_approach") & summary["lower"].gt(0)]
     sigma = np.log(rows["upper"] / rows["lower"]).set_axis(
@@ -50,4 +51,5 @@ def _monte_carlo_error(summary: pd.DataFrame, forecast: dict[str, Any]) -> float
         spread = advice["ssb_next"] * sigma["ssb", year + 1]
     else:
         spread = advice["catch"] * math.hypot(sigma["catch", year], sigma["fbar", year])
-    return spread / (2 * Z_95) * math.sqrt(math.pi / 2 / forecast["replicates"])
+    inefficiency = 1 if forecast.get("estimate") == "mean" else math.pi / 2
+    return spread / (2 * Z_95) * math.sqrt(inefficiency / forecast["replicates"])
