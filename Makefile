@@ -36,8 +36,8 @@ clean: ## Remove results and logs; downloads stay
 $(VENV)/.installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Stockwright needs Python 3.11 or later: make PYTHON=python3.12")'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-compile --no-deps -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps -e .
+	$(BIN)/python -m pip install -qq --no-compile --no-deps -r requirements.txt
+	$(BIN)/python -m pip install -qq --no-deps -e .
 	@# Imports are some three times slower without bytecode. pip would compile it on one core.
 	-@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib workflow/stockwright
 	touch $@
