@@ -134,7 +134,8 @@ def _assumptions(results: Results, stock: Stock, fit: dict[str, Any]) -> Table:
         ),
         (
             "Biology and share landed",
-            f"Mean of {years(forecast['biology_years'])}, unless the assessment models it",
+            f"Mean of {years(forecast['biology_years'])}"
+            + ", unless the assessment models it" * bool(forecast.get("modelled")),
         ),
         (
             "Selectivity",

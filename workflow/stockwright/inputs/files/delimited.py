@@ -94,6 +94,11 @@ def _trial(
     regular = sum(len(row) == width for _, row in records) / max(len(records), 1)
     # Titles and headers hold spaces, so a space must do clearly better than a real delimiter.
     if delimiter == " ":
+        # R's write.table numbers the rows, under no header.
+        numbered = (
+            len(row) == width + 1 and row[0] == str(n) for n, (_, row) in enumerate(records)
+        )
+        regular += sum(numbered) / max(len(records), 1)
         return (hits - 0.5 if regular > 0.9 else -1, width > 1 and regular > 0.9, -1), records
     return (hits - (width < 2), width > 1, regular, width), records if width else []
 

@@ -29,7 +29,12 @@ def read_tags(files: FileSpec) -> Fleet:
     from stockwright.inputs.reader import read_strict
 
     spec = TableSpec.model_validate({"files": files.files, "columns": TAG_HEADERS})
-    frame = read_strict(spec, TAGS).frame
+    table = read_strict(spec, TAGS)
+    frame = table.frame
+    if table.headers["released"] == table.headers["found"]:
+        raise InputError(
+            f"{spec.file_names()}: it needs both R, the number released, and r, the number found."
+        )
     columns = {name: frame[name].to_numpy(float) for name in TAG_HEADERS}
     places = [f"{row.file}, line {row.line}" for row in frame.itertuples()]
     return tag_fleet("tags", tag_returns(columns, places.__getitem__))
