@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from stockwright.errors import InputError, ModelError, StockwrightError
-from stockwright.inputs.files.downloads import MIRROR
+from stockwright.inputs.files.downloads import _absolute_mirror
 from stockwright.locations import PACKAGE, SNAKEFILE
 from stockwright.plan.jobs import _FAILURES
 from stockwright.results.storage import read_json
@@ -57,9 +57,7 @@ def _run_workflow(
 
 def _environment(failures: Path) -> dict[str, str]:
     """The workflow starts in another folder, and must find what this process has found."""
-    environment = {**os.environ, _FAILURES: str(failures)}
-    if mirror := environment.get(MIRROR):
-        environment[MIRROR] = str(Path(mirror).expanduser().absolute())
+    environment = {**os.environ, **_absolute_mirror(), _FAILURES: str(failures)}
     if not (PACKAGE / "bundle").is_dir():
         paths = filter(None, (str(PACKAGE.parent), environment.get("PYTHONPATH")))
         environment["PYTHONPATH"] = os.pathsep.join(paths)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from stockwright.cli.outcome import _outcome
 from stockwright.cli.progress import _Progress, _progress
-from stockwright.inputs.files.downloads import MIRROR
+from stockwright.inputs.files.downloads import _absolute_mirror
 from stockwright.locations import SNAKEFILE
 from stockwright.plan.flow import PROJECT_FILE, _no_project
 
@@ -34,8 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if mirror := os.environ.get(MIRROR):
-        os.environ[MIRROR] = str(Path(mirror).expanduser().absolute())
+    os.environ.update(_absolute_mirror())
     with contextlib.chdir(arguments.directory):
         command = _command(arguments.flags)
         # A dry run changes nothing outside .snakemake/, and two runs at once share no file.

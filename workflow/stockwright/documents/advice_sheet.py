@@ -14,6 +14,7 @@ from stockwright.presentation.text.markdown import Markdown
 from stockwright.presentation.text.names import title
 from stockwright.presentation.text.numbers import amount, ices, year
 from stockwright.presentation.text.tables import Table, _fits_page, pairs, table_of
+from stockwright.presentation.text.wording import _ages
 from stockwright.results import Results
 from stockwright.results.findings import Bearing
 from stockwright.stages.forecast.scenario_tables import forecast_values, weight
@@ -82,12 +83,11 @@ def _assessment_basis(results: Results, fit: dict[str, Any], stock: Stock) -> Ta
         own = (_fleet(results, each) for each in fit["fleets"] if each["kind"] in kinds)
         return "; ".join(own) or "None"
 
-    ages = f"{fit['min_age']}–{fit['max_age']}{'+' if fit['plus_group'] else ''}"
     rows = [
         ("ICES stock data category", str(stock.documents.category)),
         ("Assessment type", "Age-based state-space model (SAM)"),
         ("Assessment year", str(assessment_year(results, stock))),
-        ("Years and ages", f"{fit['first_year']}–{fit['last_year']}, ages {ages}"),
+        ("Years and ages", f"{fit['first_year']}–{fit['last_year']}, ages {_ages(fit)}"),
         ("Catch at age", fleets("catch")),
         ("Tuning series", fleets("index", "biomass", "larvae", "tags")),
         ("Recruitment", _RECRUITMENT.get(fit["recruitment"], fit["recruitment"])),
@@ -98,9 +98,8 @@ def _assessment_basis(results: Results, fit: dict[str, Any], stock: Stock) -> Ta
 
 
 def _fleet(results: Results, fleet: dict[str, Any]) -> str:
-    youngest, oldest = fleet["min_age"], fleet["max_age"]
-    ages = f", age {oldest}" if youngest == oldest else f", ages {youngest}–{oldest}"
-    ages = "" if youngest is None else ages + "+" * fleet["plus_group"]
+    word = "age" if fleet["min_age"] == fleet["max_age"] else "ages"
+    ages = "" if fleet["min_age"] is None else f", {word} {_ages(fleet)}"
     return f"{title(results, fleet['name'])} ({fleet['first_year']}–{fleet['last_year']}{ages})"
 
 

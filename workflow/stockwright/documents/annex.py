@@ -9,7 +9,7 @@ from stockwright.presentation.text.names import label, title
 from stockwright.presentation.text.numbers import MISSING, amount
 from stockwright.presentation.text.point_tables import point_value, read_points, with_subscripts
 from stockwright.presentation.text.tables import Table
-from stockwright.presentation.text.wording import years
+from stockwright.presentation.text.wording import _ages, years
 from stockwright.results import Results
 from stockwright.results.labels import POINT_LABELS
 
@@ -54,12 +54,6 @@ def _annex_values(results: Results, stock: Stock) -> dict[str, Any]:
         "simulated": bool(stock.reference_points and stock.reference_points.eqsim),
         "assumptions": _assumptions(results, stock, fit) if results.has("forecast") else None,
     }
-
-
-def _ages(owner: dict[str, Any]) -> str:
-    if owner["min_age"] is None:
-        return MISSING
-    return years(range(owner["min_age"], owner["max_age"] + 1)) + "+" * owner["plus_group"]
 
 
 def _varies(at_age: pd.DataFrame, column: str) -> bool:

@@ -5,7 +5,6 @@ A check that runs the run's code cannot say less than the run does.
 
 import json
 import runpy
-from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -76,7 +75,7 @@ class _Rehearsal(Job):
             names.get("rehearse", names["main"])(self)
             return
         names["main"](self)
-        notes = [asdict(note) for note in self._notes]
+        notes = [note._stored() for note in self._notes]
         write_json(self._step | {"inputs": [], "notes": notes}, self.output("record"))
 
 

@@ -43,6 +43,12 @@ def _fetch_unless_kept(url: str, sha256: str, target: Path) -> str:
     return str(target.parent)
 
 
+def _absolute_mirror() -> dict[str, str]:
+    """For the environment of a workflow that starts in another folder."""
+    mirror = os.environ.get(MIRROR)
+    return {MIRROR: str(Path(mirror).expanduser().absolute())} if mirror else {}
+
+
 def _mirrors() -> list[Path]:
     if not (folder := os.environ.get(MIRROR)):
         return []

@@ -1,13 +1,14 @@
 """Phrases that are true for any data. None claims a direction that the 95% interval leaves open."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stockwright.errors import year_runs
-from stockwright.presentation.text.numbers import is_missing, number, percent
+from stockwright.presentation.text.numbers import MISSING, is_missing, number, percent
 from stockwright.results.index_table import Z_95
 
 UNCLEAR = "not clearly different from"
@@ -79,3 +80,11 @@ def years(values: Iterable[int]) -> str:
 
 def _sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}."
+
+
+def _ages(owner: Mapping[str, Any]) -> str:
+    """Of a fit or one of its fleets, as fit.json has them: `3–10+`."""
+    first, last = owner["min_age"], owner["max_age"]
+    if first is None:
+        return MISSING
+    return (f"{first}–{last}" if first < last else str(last)) + "+" * owner["plus_group"]

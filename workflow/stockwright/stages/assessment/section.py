@@ -21,7 +21,7 @@ from stockwright.presentation.text.numbers import (
     percent,
 )
 from stockwright.presentation.text.tables import Table, table_of
-from stockwright.presentation.text.wording import listed, years
+from stockwright.presentation.text.wording import _ages, listed, years
 from stockwright.results import Results
 from stockwright.results.labels import QUANTITY_LABELS
 from stockwright.results.retrospective import _peel_errors, mohn_rho
@@ -127,13 +127,6 @@ def content(results: Results, offers: Offers) -> Content:
 def _found(check: dict[str, Any]) -> str:
     """fit.json keeps the words that archives have."""
     return str(check["found"]).replace("can shift in 0 direction(s)", "cannot shift")
-
-
-def _ages(owner: dict[str, Any]) -> str:
-    first, last = owner["min_age"], owner["max_age"]
-    if first is None:
-        return MISSING
-    return (f"{first}–{last}" if first < last else str(last)) + "+" * owner["plus_group"]
 
 
 def _fleet_label(results: Results, name: str) -> str:
