@@ -34,7 +34,7 @@ rule draw_figures:
     log:
         "logs/{stock}/figures/{section}.log",
     wildcard_constraints:
-        section=r"[a-z_]+",
+        section=r"[a-z0-9_]+",
     conda:
         ENVIRONMENT
     threads: 1

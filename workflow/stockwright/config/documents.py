@@ -42,7 +42,7 @@ class Acknowledgement(Section):
 
 
 class AdviceYear(Section):
-    """One year's advice and TAC, in the assessment's unit of biomass."""
+    """One year's advice and TAC, in the unit of the advice."""
 
     advice: float | None = Field(default=None, ge=0)
     """The catch that was advised."""
@@ -80,7 +80,8 @@ class Documents(Section):
     contact: str | None = None
     """The contact person's e-mail address, for Standard Graphs."""
     category: int = Field(default=1, ge=1, le=6)
-    """The ICES stock category."""
+    """The ICES stock category. Unless it is stated, that of the method that gives the advice. Where
+    several methods give advice, it chooses the one; otherwise the lowest category leads."""
     assessment_year: Year | None = None
     """The year in which the assessment is made. The default follows from the data."""
     history: Annotated[dict[Year, AdviceYear], Field(max_length=400)] = {}

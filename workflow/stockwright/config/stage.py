@@ -63,6 +63,9 @@ class Stage:
     """Of the step <key>, or of each <key>/<name>."""
     summary_rank: int = 100
     """Its place in a document's summary: the advice first, then the state of the stock."""
+    category: int | None = None
+    """For a stage that gives catch advice, the ICES category of its method. If it needs no
+    age-based assessment, its sheet.py fills the advice sheet, the annex and Standard Graphs."""
     figures_read: tuple[str, ...] = ()
     """Stages whose results its figures show, besides its own and those that they derive from."""
     exports: tuple[str, ...] = ()

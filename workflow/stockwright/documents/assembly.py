@@ -16,7 +16,7 @@ from stockwright.config.documents import KIND_NAMES
 from stockwright.config.stage import Stage
 from stockwright.documents.annex import _annex_values
 from stockwright.documents.arrangement import _lifted, _with_cited_diagnostics
-from stockwright.documents.findings import _labelled, stock_findings
+from stockwright.documents.findings import _advising_stages, _labelled, stock_findings
 from stockwright.documents.first_page import _FirstPage
 from stockwright.documents.floats import Floats, _label_of, _short_labels
 from stockwright.documents.prose import Prose
@@ -31,6 +31,7 @@ from stockwright.documents.references import (
     reference_problems,
     referred_onwards,
 )
+from stockwright.documents.stage_sheets import _stage_sheet
 from stockwright.documents.templates import (
     WrittenSection,
     environment,
@@ -110,6 +111,7 @@ def _written(
     if kind == "report" and findings.main_figure:
         sections, main_figure = _lifted(sections, _label_of("fig", findings.main_figure))
     sheet = _advice_sheet(sources, prose) if kind == "advice" else {}
+    sheet = _annex_parts(sources) if kind == "annex" else sheet
 
     def render(values: Mapping[str, Any], labels: Collection[str] = (), **choices: bool) -> str:
         page = _FirstPage(findings, sources.results, values["titles"], labels)
@@ -198,11 +200,24 @@ def _by_precedence(sections: Sequence[WrittenSection]) -> list[WrittenSection]:
 def _advice_sheet(sources: Sources, prose: Prose) -> Mapping[str, Markdown]:
     # Imported by name, so that only the advice sheet's code digest holds it.
     sheet = import_module("stockwright.documents.advice_sheet")
-    if not sheet.applies(sources.results):
+    if not (sheet.applies(sources.results) or _advising_stages(sources.results, sources.stock)):
         return {}
-    content = sheet.build(sources.results, sources.stock)
-    values = {**content.values, "prose": lambda slot: prose(f"advice-{slot}")}
-    return fill_blocks(sources.reports, "advice_sheet.qmd", "advice", values)
+    values = sheet.build(sources.results, sources.stock).values
+    parts = fill_blocks(sources.reports, f"advice/{values['method']}.qmd", "advice", values)
+    frame = {
+        "headline": values["headline"],
+        "parts": parts,
+        "prose": lambda slot: prose(f"advice-{slot}"),
+    }
+    return fill_blocks(sources.reports, "advice_sheet.qmd", "advice", frame)
+
+
+def _annex_parts(sources: Sources) -> Mapping[str, Markdown]:
+    """Sections D and G, if they are those of a method without ages."""
+    if (own := _stage_sheet(sources.results, sources.stock)) is None:
+        return {}
+    name, blocks = f"advice/{own.section}.qmd", ("annex_projection", "annex_points")
+    return fill_blocks(sources.reports, name, "stock", own.sheet.values, blocks)
 
 
 def _today() -> str:

@@ -6,6 +6,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
+from stockwright.config.stage import Stage
 from stockwright.documents.provenance import Provenance
 from stockwright.documents.ranking import rank
 from stockwright.plan.stock import Stock
@@ -43,6 +44,35 @@ def _labelled(results: Results, stock: Stock) -> Results:
 
 
 def _section_findings(section: str, results: Results, stock: Stock) -> list[Finding]:
+    """A stock has one advice. That of another method is told only for comparison."""
+    found = _own_findings(section, results, stock)
+    if all(each.kind != "advice" for each in found) or _adviser(results, stock, section) == section:
+        return found
+    return [
+        replace(each, text=each.comparison or each.text, brief="", stress="", bearing=Bearing.LOW)
+        if each.kind in ("advice", "risk")
+        else each
+        for each in found
+    ]
+
+
+def _advising_stages(results: Results, stock: Stock) -> list[Stage]:
+    """Those of the stock that can give advice: any of the stated category, then the lowest."""
+    stages = (each for each in all_stages() if each.category and results.has(each.key))
+    return sorted(stages, key=lambda s: (s.category != stock.documents.category, s.category))
+
+
+def _adviser(results: Results, stock: Stock, known: str = "") -> str:
+    """The section whose advice the documents give, if any. `known` is one that has advice."""
+    for stage in _advising_stages(results, stock):
+        if stage.key == known or any(
+            each.kind == "advice" for each in _own_findings(stage.key, results, stock)
+        ):
+            return stage.key
+    return known
+
+
+def _own_findings(section: str, results: Results, stock: Stock) -> list[Finding]:
     package = f"stockwright.stages.{section}"
     # Tests and notebooks may lend a stage that is no package.
     spec = find_spec(package)

@@ -26,7 +26,7 @@ MATHS = r"(?s:\$\$.+?\$\$)|\$(?!\s)[^$\n]*[^$\s\\]\$(?!\d)"
 _TOKENS = re.compile(
     rf"{VERBATIM}|(?P<maths>{MATHS})|\{{\{{(?P<quote>[^{{}}]*)\}}\}}|(?P<open>\{{\{{)"
 )
-_QUOTE_IN_MATHS = re.compile(r"\{\{(\s*[a-z_]{3,}\.[^{}]*)\}\}")
+_QUOTE_IN_MATHS = re.compile(r"\{\{(\s*[a-z_]{3,}\d?\.[^{}]*)\}\}")
 _IMAGE = re.compile(
     rf"{VERBATIM}|(?P<caption>!\[(?:\\.|\[[^\]]*\]|[^\]\[\\])*\])"
     r"\((?P<path><[^>]*>|[^)\s]+)(?P<title>[^)]*)\)"

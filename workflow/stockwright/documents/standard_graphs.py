@@ -5,11 +5,14 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 
+from stockwright.documents.stage_sheets import _stage_sheet
 from stockwright.documents.stock_history import assessment_year, mohn_rho, stock_history
 from stockwright.plan.stock import Stock
 from stockwright.presentation.text.markdown import one_line
 from stockwright.presentation.text.numbers import is_missing
+from stockwright.presentation.text.sheet import Graphs
 from stockwright.results import Results
 from stockwright.results.stock_estimates import stock_points
 
@@ -39,54 +42,46 @@ _SCHEMA = {
 
 def standard_graphs_xml(results: Results, stock: Stock) -> str:
     """A required value that the stock file lacks is never made up: a comment names the gap."""
-    fit, front, rho = results.json("assessment/fit.json"), stock.documents, mohn_rho(results)
+    front = stock.documents
+    if (own := _stage_sheet(results, stock)) and own.sheet.graphs:
+        graphs, category, year = own.sheet.graphs, own.category, own.assessment_year
+    else:
+        category, year = front.category, assessment_year(results, stock)
+        graphs = _age_based_graphs(results, category)
     root = ElementTree.Element("Assessment", _SCHEMA)
     for applies, comment in (
         (stock.simulated, "Simulated data. Do not upload."),
         (not front.contact, "ContactPerson is required: set documents.contact in the stock file."),
-        (
-            front.category <= 2 and rho.empty,
-            "Retrospective bias is required: set assessment.retro.",
-        ),
+        *((True, gap) for gap in graphs.gaps),
     ):
         if applies:
             root.append(ElementTree.Comment(f" {comment} "))
-    _add(root, _header(results, stock, fit))
-
-    for year, row in stock_history(results, ("t", "thousands")).iterrows():
-        values = {"Year": year}
-        for quantity, name in _SERIES.items():
-            ends = (f"Low_{name}", "lower"), (name, "estimate"), (f"High_{name}", "upper")
-            values |= {element: row.get((quantity, column)) for element, column in ends}
-        values |= {name: row.get((quantity, "estimate")) for quantity, name in _CATCHES.items()}
-        _add(ElementTree.SubElement(root, "Fish_Data"), values)
-
-    if not rho.empty:
-        # Y says that the rho ends in the intermediate year, which only surveys reach.
-        intermediate = "Y" if fit["last_year"] > fit["last_catch_year"] else "N"
-        bias = {
-            "TerminalYear": fit["last_catch_year"],
-            "RetroAssessment": int(rho["peels"].min()),
-            "Fbarrho": rho["rho"].get("fbar"),
-            "SSBrhoYear": intermediate,
-            "SSBrho": rho["rho"].get("ssb"),
-            "RecruitmentrhoYear": intermediate,
-            "Recruitmentrho": rho["rho"].get("recruitment"),
-        }
-        _add(ElementTree.SubElement(root, "Assessment_retro-bias"), bias)
+    about = {
+        "StockCode": front.stock_code or results.stock,
+        "AssessmentYear": year,
+        "ContactPerson": front.contact or "",
+        "StockCategory": category,
+        "Purpose": "Advice",
+    }
+    _add(root, {**about, **graphs.header})
+    for year, row in graphs.years.iterrows():
+        _add(ElementTree.SubElement(root, "Fish_Data"), {"Year": year, **row})
+    if graphs.bias:
+        _add(ElementTree.SubElement(root, "Assessment_retro-bias"), graphs.bias)
     ElementTree.indent(root)
     body = ElementTree.tostring(root, encoding="unicode")
     return f'<?xml version="1.0" encoding="utf-8"?>\n{body}\n'
 
 
-def _header(results: Results, stock: Stock, fit: Mapping[str, Any]) -> dict[str, Any]:
-    points = stock_points(results, "t")
-    return {
-        "StockCode": stock.documents.stock_code or results.stock,
-        "AssessmentYear": assessment_year(results, stock),
-        "ContactPerson": stock.documents.contact or "",
-        "StockCategory": stock.documents.category,
-        "Purpose": "Advice",
+def _age_based_graphs(results: Results, category: int) -> Graphs:
+    fit, rho = results.json("assessment/fit.json"), mohn_rho(results)
+    history, points = stock_history(results, ("t", "thousands")), stock_points(results, "t")
+    columns = {
+        f"{prefix}{name}": (quantity, end)
+        for quantity, name in _SERIES.items()
+        for prefix, end in (("Low_", "lower"), ("", "estimate"), ("High_", "upper"))
+    } | {name: (quantity, "estimate") for quantity, name in _CATCHES.items()}
+    header = {
         "ModelType": "A",
         "ModelName": "SAM",
         "ConfidenceIntervalDefinition": "95%",
@@ -99,6 +94,27 @@ def _header(results: Results, stock: Stock, fit: Mapping[str, Any]) -> dict[str,
         "Fage": "{}-{}".format(*fit["fbar_ages"]),
         "CatchesLandingsUnits": "t",
         **{element: points[name] for name, element in _POINTS.items() if name in points},
+    }
+    lacks_bias = category <= 2 and rho.empty
+    return Graphs(
+        header=header,
+        years=pd.DataFrame({name: history[at] for name, at in columns.items() if at in history}),
+        bias=None if rho.empty else _bias(fit, rho),
+        gaps=["Retrospective bias is required: set assessment.retro."] * lacks_bias,
+    )
+
+
+def _bias(fit: Mapping[str, Any], rho: pd.DataFrame) -> dict[str, Any]:
+    # Y says that the rho ends in the intermediate year, which only surveys reach.
+    intermediate = "Y" if fit["last_year"] > fit["last_catch_year"] else "N"
+    return {
+        "TerminalYear": fit["last_catch_year"],
+        "RetroAssessment": int(rho["peels"].min()),
+        "Fbarrho": rho["rho"].get("fbar"),
+        "SSBrhoYear": intermediate,
+        "SSBrho": rho["rho"].get("ssb"),
+        "RecruitmentrhoYear": intermediate,
+        "Recruitmentrho": rho["rho"].get("recruitment"),
     }
 
 

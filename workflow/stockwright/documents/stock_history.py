@@ -12,8 +12,12 @@ __all__ = ["assessment_year", "mohn_rho", "stock_history"]
 
 def assessment_year(results: Results, stock: Stock) -> int:
     """The year in which the assessment is made: as a rule, the one after the last catches."""
+    return stock.documents.assessment_year or _default_year(results)
+
+
+def _default_year(results: Results) -> int:
     fit = results.json("assessment/fit.json")
-    return stock.documents.assessment_year or max(fit["last_catch_year"] + 1, fit["last_year"])
+    return max(fit["last_catch_year"] + 1, fit["last_year"])
 
 
 def stock_history(results: Results, units: tuple[str, str] | None = None) -> pd.DataFrame:

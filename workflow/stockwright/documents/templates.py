@@ -68,15 +68,20 @@ def environment(reports: Path) -> Environment:
 
 
 def fill_blocks(
-    reports: Path, template_name: str, section: str, values: Mapping[str, Any]
+    reports: Path,
+    template_name: str,
+    section: str,
+    values: Mapping[str, Any],
+    only: Sequence[str] = (),
 ) -> dict[str, Markdown]:
     """Each block of a template that is not empty once filled."""
     template = environment(reports).get_template(template_name)
     context = template.new_context({**Floats(section).functions, **values})
     # Running the whole template first defines its top-level macros and variables.
-    for _ in template.root_render_func(context):
+    for _ in () if only else template.root_render_func(context):
         pass
-    filled = {name: tidy("".join(block(context))) for name, block in template.blocks.items()}
+    blocks = {name: each for name, each in template.blocks.items() if name in only or not only}
+    filled = {name: tidy("".join(block(context))) for name, block in blocks.items()}
     return {name: text for name, text in filled.items() if text}
 
 

@@ -134,6 +134,8 @@ class DocumentFlow:
         content = stock.model_dump(mode="json", exclude_defaults=True, by_alias=True)
         front = content.pop("documents", {})
         front.pop("kinds", None)
+        if "category" in stock.documents.model_fields_set:
+            front["category"] = stock.documents.category
         return json.dumps({**content, "documents": front}, ensure_ascii=False)
 
     def figure_folders(self, wildcards: Wildcards) -> list[str]:
@@ -151,6 +153,9 @@ class DocumentFlow:
         names = sections(self.flow.plan(wildcards.stock))
         modules = [f"stages.{name}.{part}" for name in names for part in ("section", "findings")]
         templates = [f"{wildcards.kind}.qmd", *(f"sections/{name}.qmd" for name in names)]
+        if wildcards.kind != "report":
+            modules += [f"stages.{name}.sheet" for name in names]
+            templates += [f"advice/{name}.qmd" for name in names]
         if wildcards.kind == "advice":
             modules.append("documents.advice_sheet")
             templates.append("advice_sheet.qmd")
@@ -161,10 +166,11 @@ class DocumentFlow:
             *(file for pattern in _SHARED_FILES for file in self.reports.glob(pattern)),
         )
 
-    def _findings_code(self, wildcards: Wildcards) -> str:
+    def _stage_code(self, rule: str, wildcards: Wildcards, *parts: str) -> str:
+        """The digest of a rule's script, and of these modules of each of the stock's stages."""
         names = sections(self.flow.plan(wildcards.stock))
-        modules = (module_file(f"stockwright.stages.{name}.findings") for name in names)
-        return code_digest(self.flow.scripts / "write_findings.py", *filter(None, modules))
+        modules = (module_file(f"stockwright.stages.{n}.{part}") for n in names for part in parts)
+        return code_digest(self.flow.scripts / f"{rule}.py", *filter(None, modules))
 
     def renderer(self, wildcards: Wildcards) -> str:
         return renderer()

@@ -17,6 +17,8 @@ from stockwright.stages import STAGES, all_stages
 _FORMATS = ("html", "pdf", "docx")
 _INDEX_PAGE = "results/index.html"
 _SOURCE_PARTS = ("figures", "style", "references.bib", "contents.json")
+_STAGE_MODULES = {"write_findings": ("findings",), "write_standard_graphs": ("findings", "sheet")}
+"""What these rules import from each stage by name."""
 
 
 @dataclass(frozen=True)
@@ -115,5 +117,5 @@ class _Products:
                 "code": documents.document_code(job),
             }
         settings = documents.heading(job) if rule == "write_workbook" else documents.stock(job)
-        code = documents._findings_code if rule == "write_findings" else flow.code(rule)
-        return {"steps": steps, "settings": settings, "code": code(job)}
+        code = documents._stage_code(rule, job, *_STAGE_MODULES.get(rule, ()))
+        return {"steps": steps, "settings": settings, "code": code}

@@ -49,6 +49,8 @@ class Finding:
     """Whether it is bad news for the stock, beside which no all-clear may stand."""
     brief: str = ""
     """A shorter text, for an abstract."""
+    comparison: str = ""
+    """Of advice: the text to use if another of the stock's methods gives the advice."""
     stress: str = ""
     """Words of the text that a document sets in bold."""
     tables: tuple[str, ...] = ()

@@ -23,6 +23,7 @@ STAGES = (
     "assessment",
     "reference_points",
     "forecast",
+    "category3",
     "setline",
     "apportionment",
     "predation",

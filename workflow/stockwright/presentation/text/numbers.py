@@ -45,6 +45,11 @@ def amount(value: Any) -> str:
     return number(value) if is_missing(value) or abs(value) >= 99.95 else significant(value)
 
 
+def weight(value: Any) -> str:
+    """Catch less landings leaves a speck of rounding error where nothing is discarded."""
+    return amount(value if is_missing(value) else round(value, 6))
+
+
 def ices(value: Any, *, sign: bool = False) -> str:
     """ICES rounding: three significant figures if the first is 1, otherwise two.
 

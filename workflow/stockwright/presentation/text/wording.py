@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stockwright.errors import year_runs
-from stockwright.presentation.text.numbers import MISSING, is_missing, number, percent
+from stockwright.presentation.text.numbers import MISSING, _change, is_missing, number, percent
 from stockwright.results.index_table import Z_95
 
 UNCLEAR = "not clearly different from"
@@ -34,6 +34,12 @@ def compared(ratio: float, se_log: float) -> str:
     if abs(math.log(ratio)) <= Z_95 * se_log:
         return NO_CLEAR_CHANGE
     return f"{percent(abs(ratio - 1))} {'higher' if ratio > 1 else 'lower'} than"
+
+
+def _against(change: float) -> str:
+    """The advice is `8.7% more than`, or `the same as`, the last."""
+    size = f"{_change(abs(change)).lstrip('+')} {'more' if change > 0 else 'less'} than"
+    return size if change else "the same as"
 
 
 def trend(year: ArrayLike, index: ArrayLike, se_log: ArrayLike) -> str:

@@ -24,4 +24,5 @@ STAGE = Stage(
     steps=plan_steps,
     headline=Headline("scenarios.csv", _headline),
     summary_rank=10,
+    category=1,
 )

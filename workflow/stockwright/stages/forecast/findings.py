@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from stockwright.config.offers import Offers
-from stockwright.presentation.text.numbers import _change, is_missing
+from stockwright.presentation.text.numbers import is_missing, weight
 from stockwright.presentation.text.point_tables import _status_findings, point_number, read_points
-from stockwright.presentation.text.wording import years
+from stockwright.presentation.text.wording import _against, years
 from stockwright.results import Results
 from stockwright.results.findings import Bearing, Finding
 from stockwright.results.stock_status import is_below
 from stockwright.stages.forecast.advised import _ACCEPTED_RISK
-from stockwright.stages.forecast.scenario_tables import forecast_values, weight
+from stockwright.stages.forecast.scenario_tables import forecast_values
 
 _STEP = "forecast"
 _SCENARIOS = "forecast/scenarios"
@@ -111,6 +111,8 @@ def _advice(values: dict[str, Any]) -> Finding:
         step=_STEP,
         subject="catch",
         text=" ".join(sentences),
+        comparison=f"For comparison, the age-based forecast gives a catch of {printed['catch']} "
+        f"{unit} in {year} under the MSY approach.",
         stress=stress,
         bearing=Bearing.HIGH,
         adverse=advice["case"] != "full",
@@ -129,7 +131,4 @@ def _against_last(values: dict[str, Any]) -> str:
     else:
         return ""
     subject = ", with landings " if what == "TAC" and tac["kind"] == "landings" else ", "
-    size = f"{_change(abs(change)).lstrip('+')} {'more' if change > 0 else 'less'} than"
-    return (
-        f"{subject}{size if change else 'the same as'} the {what} of {weight(was)} {values['unit']}"
-    )
+    return f"{subject}{_against(change)} the {what} of {weight(was)} {values['unit']}"

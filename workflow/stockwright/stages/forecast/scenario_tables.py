@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from stockwright.presentation.text.markdown import markdown
-from stockwright.presentation.text.numbers import _change, amount, ices, is_missing, percent
+from stockwright.presentation.text.numbers import _change, amount, ices, percent, weight
 from stockwright.presentation.text.point_tables import _f_style, with_subscripts
 from stockwright.presentation.text.tables import Style, Table, table_of
 from stockwright.presentation.text.wording import listed, years
@@ -122,11 +122,6 @@ def _distinct(printed: pd.DataFrame) -> pd.DataFrame:
             if first == "ssb_bpa":
                 rows.at[first, "basis"] = markdown("{} = MSY B~trigger~", rows.at[first, "basis"])
     return rows
-
-
-def weight(value: Any) -> str:
-    """Catch less landings leaves a speck of rounding error where nothing is discarded."""
-    return amount(value if is_missing(value) else round(value, 6))
 
 
 def risk_text(probability: Any, replicates: int) -> str:
