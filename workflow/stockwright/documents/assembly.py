@@ -34,6 +34,7 @@ from stockwright.documents.references import (
 from stockwright.documents.stage_sheets import _stage_sheet
 from stockwright.documents.templates import (
     WrittenSection,
+    _filled,
     environment,
     fill_blocks,
     tidy,
@@ -202,22 +203,18 @@ def _advice_sheet(sources: Sources, prose: Prose) -> Mapping[str, Markdown]:
     sheet = import_module("stockwright.documents.advice_sheet")
     if not (sheet.applies(sources.results) or _advising_stages(sources.results, sources.stock)):
         return {}
-    values = sheet.build(sources.results, sources.stock).values
-    parts = fill_blocks(sources.reports, f"advice/{values['method']}.qmd", "advice", values)
-    frame = {
-        "headline": values["headline"],
-        "parts": parts,
-        "prose": lambda slot: prose(f"advice-{slot}"),
-    }
-    return fill_blocks(sources.reports, "advice_sheet.qmd", "advice", frame)
+    content = sheet.build(sources.results, sources.stock)
+    values = {**content.values, "prose": lambda slot: prose(f"advice-{slot}")}
+    return fill_blocks(sources.reports, "advice_sheet.qmd", "advice", values)
 
 
 def _annex_parts(sources: Sources) -> Mapping[str, Markdown]:
     """Sections D and G, if they are those of a method without ages."""
     if (own := _stage_sheet(sources.results, sources.stock)) is None:
         return {}
-    name, blocks = f"advice/{own.section}.qmd", ("annex_projection", "annex_points")
-    return fill_blocks(sources.reports, name, "stock", own.sheet.values, blocks)
+    template = environment(sources.reports).get_template(f"advice/{own.section}.qmd")
+    context = template.new_context({**Floats("stock").functions, **own.sheet.values})
+    return _filled(template, context, ("annex_projection", "annex_points"))
 
 
 def _today() -> str:

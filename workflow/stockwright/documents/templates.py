@@ -1,15 +1,16 @@
 """Filling the templates of reports/. Every value is escaped unless it is `Markdown`."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template, pass_context
 from jinja2.ext import Extension
+from jinja2.runtime import Context
 
 from stockwright.documents.findings import _labelled, _section_findings
 from stockwright.documents.floats import Floats, _label_of, _stated
@@ -63,26 +64,32 @@ def environment(reports: Path) -> Environment:
     )
     formats = {function.__name__: function for function in _FORMATS}
     jinja.filters.update(formats, cell=cell, rough_p=numbers._rough_p, promoted=promoted)
-    jinja.globals.update(formats, table_of=table_of, pairs=pairs, Table=Table)
+    jinja.globals.update(formats, table_of=table_of, pairs=pairs, Table=Table, blocks_of=_blocks_of)
     return jinja
 
 
 def fill_blocks(
-    reports: Path,
-    template_name: str,
-    section: str,
-    values: Mapping[str, Any],
-    only: Sequence[str] = (),
+    reports: Path, template_name: str, section: str, values: Mapping[str, Any]
 ) -> dict[str, Markdown]:
     """Each block of a template that is not empty once filled."""
     template = environment(reports).get_template(template_name)
     context = template.new_context({**Floats(section).functions, **values})
     # Running the whole template first defines its top-level macros and variables.
-    for _ in () if only else template.root_render_func(context):
+    for _ in template.root_render_func(context):
         pass
-    blocks = {name: each for name, each in template.blocks.items() if name in only or not only}
-    filled = {name: tidy("".join(block(context))) for name, block in blocks.items()}
+    return _filled(template, context, template.blocks)
+
+
+def _filled(template: Template, context: Context, blocks: Iterable[str]) -> dict[str, Markdown]:
+    filled = {name: tidy("".join(template.blocks[name](context))) for name in blocks}
     return {name: text for name, text in filled.items() if text}
+
+
+@pass_context
+def _blocks_of(context: Context, template_name: str) -> dict[str, Markdown]:
+    """For a frame: another template's blocks, filled with the same values."""
+    template = context.environment.get_template(template_name)
+    return _filled(template, template.new_context(context.get_all()), template.blocks)
 
 
 def write_section(section: str, results: Results, stock: Stock, reports: Path) -> WrittenSection:
