@@ -127,17 +127,19 @@ def estimate(
     fixed: np.ndarray | None = None,
     restarts: int = 5,
     tried: Estimate | None = None,
+    effort: int | None = None,
 ) -> Estimate | None:
     """Maximise the approximate likelihood from these starting values.
 
     Parameters that are `fixed`, or that no term uses, keep their values. A search that does not
     converge is repeated from up to `restarts` jittered starts, which are the same in every run.
-    `tried` is where the search from the unjittered start ended, if that is known.
+    `tried` is where the search from the unjittered start ended, if that is known. All the searches
+    together stop after about `effort` evaluations.
     Returns the first converged result, or else the best, or None if no start has a mode.
     """
     lower, upper = bounds or (np.full(len(parameters), -np.inf), np.full(len(parameters), np.inf))
     space = Space(joint.used if fixed is None else joint.used & ~fixed, lower, upper)
-    search, jitter = Search(joint, space), np.random.default_rng(0)
+    search, jitter = Search(joint, space, effort), np.random.default_rng(0)
     best = tried
     with np.errstate(all="ignore"):
         for attempt in range(1 + restarts):
@@ -153,4 +155,21 @@ def estimate(
                 return found
             if best is None or point.value < best.point.value:
                 best = found
+            if search.is_spent:
+                break
     return best
+
+
+def estimate_at(
+    joint: Joint, space: Space, parameters: Floats, states: Floats, hessian: Floats | None = None
+) -> Estimate | None:
+    """A model at given parameters, with its mode sought from `states`. None if it has none.
+
+    The Hessian of nll is measured there, unless it is given.
+    """
+    search = Search(joint, space)
+    with np.errstate(all="ignore"):
+        if (point := approximate(joint, parameters, states, steps=300)) is None:
+            return None
+        hessian = search.hessian_at(point) if hessian is None else hessian
+    return Estimate(point, space, hessian, search.evaluations, starts=0)

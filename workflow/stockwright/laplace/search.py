@@ -17,6 +17,8 @@ _HOPELESS = 1.0
 _SINGULAR = 1e3
 """A gradient above this where only tiny steps gain: H is turning singular, and nll has no floor."""
 _MOST_STEPS = 400
+_NEAR = 1e-6
+"""An expected fall in nll that leaves the parameters within 0.002 standard errors."""
 _NOISE = 1e-9
 """Relative changes of nll below this may be rounding."""
 _ACCURACY = 1e-3
@@ -42,12 +44,29 @@ class Space:
 
 
 class Search:
-    """Fisher scoring while far from the optimum, BFGS nearer, and Newton steps to finish."""
+    """Fisher scoring while far from the optimum, BFGS nearer, and Newton steps to finish.
 
-    def __init__(self, joint: Joint, space: Space) -> None:
-        self.joint, self.space = joint, space
+    After `effort` evaluations of nll, it takes no further step.
+    """
+
+    def __init__(self, joint: Joint, space: Space, effort: int | None = None) -> None:
+        self.joint, self.space, self.effort = joint, space, effort
         self.evaluations = 0
         self._radius = 1.0
+
+    @property
+    def is_spent(self) -> bool:
+        return self.effort is not None and self.evaluations >= self.effort
+
+    def approach(self, point: Point) -> tuple[Point, bool]:
+        """A point near an optimum, without the cost of a Hessian, and whether it is level there."""
+        point, curvature = self._descend(point, None, decrement=_NEAR)
+        fall = -float(point.gradient @ self._step(point, curvature)) / 2
+        return point, fall < 10 * _NEAR and self.space.largest_gradient(point) < _HOPELESS
+
+    def hessian_at(self, point: Point) -> Floats | None:
+        """The Hessian of nll, which need not be at an optimum. None if a nearby mode is lacking."""
+        return self._hessian(point, _positive(information(self.joint, point)))
 
     def minimise(self, point: Point) -> tuple[Point, Floats | None]:
         """The best point found, and the Hessian of nll there if it can be computed."""
@@ -56,6 +75,8 @@ class Search:
             point, curvature = self._descend(point, curvature, decrement=1e-8)
             point = self._at(point, point.parameters, EXACT) or point
             if self.space.largest_gradient(point) > (_HOPELESS if round_number else _SINGULAR):
+                return point, None
+            if self.is_spent and round_number:
                 return point, None
             if (hessian := self._hessian(point, curvature)) is None:
                 break
@@ -79,6 +100,8 @@ class Search:
             expected = -float(point.gradient @ step) / 2
             steepest = np.abs(point.gradient[step != 0]).max(initial=0)
             if expected < decrement or steepest < _TARGET_GRADIENT or stalled >= 4:
+                break
+            if self.is_spent:
                 break
             tolerance = min(max(1e-3 * expected, EXACT), 1e-3) if decrement else EXACT
             reached = self._line_search(point, step, tolerance)

@@ -111,6 +111,24 @@ class Term:
         self.log_sd = ca.vertcat(self.log_sd, present * log_sd)
         return residuals
 
+    def robust_normal(
+        self, residual: ca.SX, log_sd: ca.SX, share: ca.SX | float, widening: ca.SX | float
+    ) -> None:
+        """Add a mixture: a `share` of the normal density, and the rest `widening` times as wide.
+
+        The search and the one-step residuals see its normal score, Φ⁻¹ of its distribution
+        function, which is standard normal whatever the share and the widening.
+        """
+        wide = residual / widening
+        # Relative to the wide part, so that nothing underflows far out in a tail.
+        parts = share * ca.exp((wide**2 - residual**2) / 2) + (1 - share) / widening
+        density = wide**2 / 2 - ca.log(parts) + log_sd
+        self.add(density + HALF_LOG_2PI)
+        root = math.sqrt(2)
+        inside = share * ca.erf(residual / root) + (1 - share) * ca.erf(wide / root)
+        score = root * ca.erfinv((1 - 1e-12) * inside)
+        self.roughly_normal(score, density - score**2 / 2)
+
     def add(self, negative_log_density: ca.SX) -> None:
         """Add any smooth density."""
         self.density = self.density + negative_log_density
