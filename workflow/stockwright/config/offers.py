@@ -69,6 +69,15 @@ class CatchTables(Offer):
     """by_area.csv."""
 
 
+@dataclass(frozen=True)
+class Consumption(Offer):
+    """annual.csv, what a predator eats in a year."""
+
+    prey: tuple[str, ...]
+    months: tuple[float, ...]
+    """The feeding periods that it is given for."""
+
+
 class FittedAssessment(Offer):
     """summary.csv, at_age.csv, states.json and fit.json."""
 

@@ -28,6 +28,7 @@ STAGES = (
     "apportionment",
     "predation",
     "overlap",
+    "production",
     "sensitivity",
 )
 """In the order in which the data flow, which is also that of a document's sections."""

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from stockwright.config.stage import Headline, ReadTable, Stage
 from stockwright.stages.predation.settings import Predation
-from stockwright.stages.predation.steps import plan_steps
+from stockwright.stages.predation.steps import offered, plan_steps
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,7 @@ STAGE = Stage(
     about="Consumption of prey, from stomachs and a trawl survey.",
     settings=Predation,
     steps=plan_steps,
+    offers=offered,
     headline=Headline("consumption.csv", _headline),
     summary_rank=94,
 )

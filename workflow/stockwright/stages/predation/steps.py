@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 
-from stockwright.config.offers import FittedAssessment, Offers, TrawlSurvey
+from stockwright.config.offers import Consumption, FittedAssessment, Offer, Offers, TrawlSurvey
 from stockwright.config.step import Step
 from stockwright.errors import SettingError, suggestion
 from stockwright.stages.predation.settings import Predation
+
+
+def offered(predation: Predation) -> Iterator[Offer]:
+    if predation.stomachs:
+        yield Consumption("predation", tuple(predation.prey), tuple(predation.feeding_months))
 
 
 def plan_steps(predation: Predation, offers: Offers) -> Iterator[Step]:
