@@ -1,0 +1,65 @@
+"""The reference cases of the spatial model, read from their folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stockwright.stages.spatial.model.mesh import Mesh
+from stockwright.stages.spatial.model.prediction import Grid
+from stockwright.stages.spatial.model.sets import Sets
+from stockwright.stages.spatial.model.specification import Fields, Specification
+
+
+@dataclass(frozen=True)
+class Case:
+    """A model with its data, and the case's row of `expected/cases.csv`."""
+
+    mesh: Mesh
+    sets: Sets
+    specification: Specification
+    years: list[int]
+    grid: Grid
+    recorded: pd.Series
+
+
+def read_cases(folder: Path) -> pd.DataFrame:
+    return pd.read_csv(folder / "expected" / "cases.csv", index_col="case")
+
+
+def read_case(folder: Path, name: str) -> Case:
+    case = read_cases(folder).loc[name]
+    sets, cells = (pd.read_csv(folder / case["data"] / f"{n}.csv") for n in ("sets", "grid"))
+    mesh = [folder / "meshes" / f"{case['mesh']}_{n}.csv" for n in ("vertices", "triangles")]
+    years = sorted(sets["year"].unique().tolist())
+    by_year = case["mean"].startswith("year")
+    names = (*([f"year_{year}" for year in years] if by_year else ["intercept"]), "z", "z2")
+    levels = np.array(years)
+
+    def design(table: pd.DataFrame, year: np.ndarray) -> np.ndarray:
+        z = np.log(table["depth" if "depth" in table else "depth_fm"].to_numpy() / 100)
+        return np.column_stack([year[:, None] == levels if by_year else np.ones(len(z)), z, z**2])
+
+    areas = sorted(cells["area"].unique()) if "area" in cells else []
+    fields = [Fields(case["spatial"] == "on", time) for time in case["spatiotemporal"].split("/")]
+    return Case(
+        Mesh(*(pd.read_csv(path).to_numpy() for path in mesh)),
+        Sets(
+            sets[["X", "Y"]].to_numpy(),
+            sets["year"].to_numpy(),
+            sets[case["response"]].to_numpy(),
+            design(sets, sets["year"].to_numpy()),
+            names,
+            None if pd.isna(case["effort"]) else np.log(sets[case["effort"]].to_numpy()),
+        ),
+        Specification(case["family"], tuple(fields), case["anisotropic"] == "yes"),
+        years if by_year else list(range(years[0], years[-1] + 1)),
+        Grid(
+            cells[["X", "Y"]].to_numpy(),
+            cells["area_km2" if "area_km2" in cells else "area_nmi2"].to_numpy(),
+            lambda year: design(cells, np.full(len(cells), year)),
+            {area: (cells["area"] == area).to_numpy() for area in areas},
+        ),
+        case,
+    )
