@@ -2,41 +2,41 @@
 name: stockwright
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11,<3.14
   - quarto>=1.6
-  - arviz>=0.23
-  - casadi>=3.8
-  - geopandas>=1.2
-  - h5netcdf>=1.9
-  - h5py>=3.16
-  - jinja2>=3.1
-  - matplotlib-base>=3.11
-  - numpy>=2.4
-  - pandas>=3.1
-  - platformdirs>=4.16
-  - pooch>=1.9
-  - pyarrow>=26.0
-  - pydantic>=2.14
-  - pymc>=5.28
+  - arviz>=0.21
+  - casadi>=3.7
+  - geopandas>=1.1
+  - h5netcdf>=1.6
+  - h5py>=3.13
+  - jinja2>=3.1.5
+  - matplotlib-base>=3.10
+  - numpy>=2.2
+  - pandas>=3.0
+  - platformdirs>=4.3
+  - pooch>=1.8.2
+  - pyarrow>=20.0
+  - pydantic>=2.11
+  - pymc>=5.24
   - pypandoc>=1.17
-  - pyogrio>=0.13
+  - pyogrio>=0.11
   - pyproj>=3.7
   - pyreadstat>=1.3
-  - python-calamine>=0.11
-  - pyyaml>=6.0
+  - python-calamine>=0.6
+  - pyyaml>=6.0.1
   - rasterio>=1.4
-  - requests>=2.34
-  - rich>=15.0
-  - scipy>=1.17
-  - shapely>=2.2
-  - snakemake-minimal>=9.27
-  - statsmodels>=0.15
-  - threadpoolctl>=3.8
-  - xarray>=2026.9
-  - xlsxwriter>=3.3
+  - requests>=2.32.3
+  - rich>=13.9
+  - scipy>=1.15
+  - shapely>=2.1
+  - statsmodels>=0.14.6
+  - threadpoolctl>=3.5
+  - typst-py>=0.15
+  - xarray>=2025.6
+  - xlsxwriter>=3.2
   - pip
+  # conda-forge has no Snakemake.
   - pip:
-      - typst>=0.15
+      - snakemake>=9.27

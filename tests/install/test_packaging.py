@@ -17,7 +17,7 @@ from stockwright.plan.resources import scaled
 CONDA_NAMES = {
     "matplotlib-base": "matplotlib",
     "pypandoc": "pypandoc-binary",
-    "snakemake-minimal": "snakemake",
+    "typst-py": "typst",
 }
 
 

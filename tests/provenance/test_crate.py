@@ -4,11 +4,13 @@ import zipfile
 
 import pytest
 
+from stockwright.config.documents import Author
 from stockwright.errors import InputError
 from stockwright.provenance.crate import unpack_crate, write_crate
 from stockwright.provenance.manifest import ArchivedInput, Manifest
 
 STOCK_FILE = "config/stocks/s.yaml"
+AUTHORS = [Author(name="First Author"), Author(name="Second Author", affiliation="An institute")]
 
 
 @pytest.fixture
@@ -28,7 +30,7 @@ def archive(tmp_path):
         withheld={},
     )
     members = {STOCK_FILE: b"title: x\n", "results/s/a b#.csv": b"x\n1\n" * 500}
-    write_crate(tmp_path / "s.zip", manifest, members)
+    write_crate(tmp_path / "s.zip", manifest, members, AUTHORS)
     (tmp_path / "out").mkdir()
     return tmp_path / "s.zip"
 
@@ -68,6 +70,17 @@ def test_the_metadata_has_what_ro_crate_requires(archive):
     assert parts == {STOCK_FILE, "results/s/a%20b%23.csv", "manifest.json"}
     assert all(graph[part]["@type"] == "File" for part in parts)
     assert all(used["@id"] in graph for used in graph["#run"]["object"])
+    assert [graph[each["@id"]]["name"] for each in root["author"]] == [a.name for a in AUTHORS]
+    assert graph[root["publisher"]["@id"]]["name"] == "An institute"
+    assert "MIT" in graph[root["license"]["@id"]]["description"]
+    assert graph["results/s/a%20b%23.csv"]["encodingFormat"] == "text/csv"
+
+
+def test_members_have_their_date_and_can_be_read_by_all(archive):
+    with zipfile.ZipFile(archive) as opened:
+        for entry in opened.infolist():
+            assert entry.date_time[0] > 2020
+            assert (entry.external_attr >> 16) & 0o777 == 0o644
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,9 @@ def main(job: Job) -> None:
     gridded = grid_hauls(fleets, job.setting("maps", Maps), job.wildcards["name"])
     job.write(cells=gridded.cells, coverage=gridded.coverage, summary=gridded.summary)
     with replacing(job.output("layer")) as partial:
-        partial.write_text(cell_polygons(gridded.cells).to_json(drop_id=True), encoding="utf-8")
+        partial.write_text(
+            cell_polygons(gridded.cells).to_json(drop_id=True), encoding="utf-8", newline="\n"
+        )
     job.note(gridded.notes)
 
 

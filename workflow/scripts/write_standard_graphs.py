@@ -13,7 +13,7 @@ def main(job: Job) -> None:
     results = Results.planned(json.loads(job.params["results"]))
     xml = standard_graphs_xml(results, Stock.model_validate(json.loads(job.params["stock"])))
     with replacing(job.output("xml")) as partial:
-        partial.write_text(xml, encoding="utf-8")
+        partial.write_text(xml, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

@@ -58,6 +58,7 @@ def _run_workflow(
 def _environment(failures: Path) -> dict[str, str]:
     """The workflow starts in another folder, and must find what this process has found."""
     environment = {**os.environ, **_absolute_mirror(), _FAILURES: str(failures)}
+    environment["PYTHONIOENCODING"] = "utf-8"
     if not (PACKAGE / "bundle").is_dir():
         paths = filter(None, (str(PACKAGE.parent), environment.get("PYTHONPATH")))
         environment["PYTHONPATH"] = os.pathsep.join(paths)

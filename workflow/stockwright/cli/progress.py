@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from stockwright.plan.folder_names import _UNPORTABLE
 from stockwright.plan.upkeep import _PLANNING, _RENAMED
 
 _BOILERPLATE = re.compile(
@@ -39,7 +40,11 @@ class _Progress:
     def read(self, line: str) -> None:
         if line.startswith(_PLANNING):
             self.stocks.append(line.removeprefix(_PLANNING))
-        elif _RENAMED in line or re.match(r"\[[\w-]+\] Cleared, as", line):
+        elif (
+            _RENAMED in line
+            or line.startswith(_UNPORTABLE)
+            or re.match(r"\[[\w-]+\] Cleared, as", line)
+        ):
             self.say(line)
         elif found := re.fullmatch(r"total +(\d+)", line):
             self.total = int(found[1])

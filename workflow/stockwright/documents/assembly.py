@@ -91,10 +91,12 @@ def assemble(kind: str, sources: Sources, folder: Path) -> Path:
     )
     (folder / "style").chmod(0o755)
     write_reference_document(reports / "word", folder / "style" / "reference.docx")
-    (folder / "references.bib").write_text("\n\n".join(cited) + "\n", encoding="utf-8")
+    (folder / "references.bib").write_text(
+        "\n\n".join(cited) + "\n", encoding="utf-8", newline="\n"
+    )
     write_json(_contents(sources, sections, findings, named), folder / "contents.json")
     source = folder / f"{kind}.qmd"
-    source.write_text(document + "\n", encoding="utf-8")
+    source.write_text(document + "\n", encoding="utf-8", newline="\n")
     return source
 
 

@@ -55,7 +55,7 @@ def write_index_page(files: dict[str, list[str]], reports: Path, page: Path) -> 
         for stock in (each for each in stocks if each["figure"]):
             shutil.copyfile(stock["figure"], Path(folder) / f"{stock['id']}.png")
         source = Path(folder) / "index.qmd"
-        source.write_text(tidy(text), encoding="utf-8")
+        source.write_text(tidy(text), encoding="utf-8", newline="\n")
         render(source, page, "embedded")
 
 

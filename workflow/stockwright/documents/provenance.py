@@ -186,7 +186,9 @@ def _short_path(path: str) -> str:
     file = Path(path)
     if file.is_absolute():
         inside = file.is_relative_to(Path.cwd())
-        return str(file.relative_to(Path.cwd())) if inside else "/".join(("…", *file.parts[-2:]))
+        return (
+            file.relative_to(Path.cwd()).as_posix() if inside else "/".join(("…", *file.parts[-2:]))
+        )
     return file.name if file.is_relative_to(DOWNLOADS) else path
 
 

@@ -105,7 +105,7 @@ def read_file(
     }
     zeros = np.zeros(len(cells.lines), dtype=np.int8)
     own = {
-        "file": recoded(zeros, [str(path)]),
+        "file": recoded(zeros, [path.as_posix()]),
         "line": cells.lines,
         "problem": recoded(zeros, [""]),
     }

@@ -257,7 +257,7 @@ class Rows:
         is_secret = "vessel" in self and self.schema.is_secret("vessel", self.spec.access)
         finder = NameFinder(self.frame["vessel"].cat.categories if is_secret and notes else [])
         for path, name in zip(paths, names, strict=True):
-            shown = name if names.count(name) == 1 else str(PurePath(*PurePath(path).parts[-2:]))
+            shown = name if names.count(name) == 1 else "/".join(PurePath(path).parts[-2:])
             for old, new in ((path, shown), (shown, finder.hidden(shown, by="(withheld)"))):
                 notes = [replace(note, message=note.message.replace(old, new)) for note in notes]
         return notes

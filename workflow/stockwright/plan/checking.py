@@ -16,6 +16,7 @@ from stockwright.config.step import Step
 from stockwright.errors import InputError, ModelError, StockwrightError
 from stockwright.inputs.files.downloads import _fetch_unless_kept
 from stockwright.inputs.receipts import opened_tables, receipt
+from stockwright.plan.folder_names import _unportable_names
 from stockwright.plan.loading import read_yaml
 from stockwright.plan.rehearsal import _Rehearsal
 from stockwright.plan.stock import Stock
@@ -41,6 +42,7 @@ def check_stock(name: str, receipts: list[str] | None = None) -> list[Finding]:
     try:
         plan = load_stock(name)
         steps, acknowledged = list(_steps_that_run(plan)), plan.stock.documents.acknowledged
+        findings += [Finding("error", problem) for problem in _unportable_names([plan])]
         if not steps:
             cause = "it has no section, so there is nothing to compute."
             findings.append(Finding("error", f"{STOCK_FOLDER / name}.yaml: {cause}"))

@@ -34,9 +34,9 @@ def _checksum(path: Path, size: int, *times: int) -> str:
     if size < _WORTH_REMEMBERING_BYTES:
         return hashlib.sha256(path.read_bytes()).hexdigest()
     note = REMEMBERED / hashlib.sha256(repr((path, size, times)).encode()).hexdigest()
-    if note.is_file() and len(sha256 := note.read_text()) == 64:
+    if note.is_file() and len(sha256 := note.read_text(encoding="utf-8")) == 64:
         return sha256
     sha256 = checksum(path)
     with suppress(OSError), replacing(note) as partial:
-        partial.write_text(sha256)
+        partial.write_text(sha256, encoding="utf-8")
     return sha256

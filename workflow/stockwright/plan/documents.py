@@ -143,10 +143,10 @@ class DocumentFlow:
         return [plan.result(f"figures/{name}") for name in sections(plan) if figure_module(name)]
 
     def prose_inputs(self, wildcards: Wildcards) -> list[str]:
-        return list(map(str, prose_files(self.flow.plan(wildcards.stock))))
+        return [file.as_posix() for file in prose_files(self.flow.plan(wildcards.stock))]
 
     def prose_folder(self, wildcards: Wildcards) -> str:
-        return str(prose_folder(self.flow.plan(wildcards.stock)))
+        return prose_folder(self.flow.plan(wildcards.stock)).as_posix()
 
     def document_code(self, wildcards: Wildcards) -> str:
         """The digest of the frame, the style, and the modules and templates of these sections."""

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -14,6 +15,7 @@ from stockwright.config.step import RECORD, Step
 from stockwright.errors import InputError
 from stockwright.plan.checksums import input_checksum
 from stockwright.plan.code import code_digest
+from stockwright.plan.folder_names import _UNPORTABLE, _is_case_blind, _unportable_names
 from stockwright.plan.loading import YamlFile, read_yaml
 from stockwright.plan.stock_plan import StockPlan, load_stock
 
@@ -52,6 +54,11 @@ class Flow:
                 self.plans[name] = load_stock(name)
             except InputError as error:
                 problems.append(str(error))
+        if clashes := _unportable_names(self.plans.values()):
+            if _is_case_blind():
+                problems += clashes
+            else:
+                print(*(f"{_UNPORTABLE}{each}" for each in clashes), sep="\n", file=sys.stderr)
         if problems:
             raise InputError("\n".join(problems))
 
@@ -206,7 +213,7 @@ def _downloads(step: Step) -> list[Download]:
 
 def _input_records(step: Step) -> list[dict[str, str]]:
     """The `inputs` of a current record. A download has the stock file's checksum."""
-    fetched = {str(download.path): download.sha256 for download in _downloads(step)}
+    fetched = {download.path.as_posix(): download.sha256 for download in _downloads(step)}
     return [
         {"path": path, "sha256": fetched.get(path) or input_checksum(Path(path)), "access": access}
         for path, access in input_files(step).items()
@@ -217,7 +224,7 @@ def input_files(step: Step) -> dict[str, str]:
     """The access class of each of the user's files. Restricted wins where a file is named twice."""
     access: dict[str, str] = {}
     for spec in step.file_specs:
-        for path in map(str, spec.paths()):
+        for path in map(Path.as_posix, spec.paths()):
             restricted = step.is_restricted(spec) or access.get(path) == "restricted"
             access[path] = "restricted" if restricted else "public"
     return access

@@ -28,7 +28,7 @@ def rerunnable_results(flow: Flow, stock: str, lacking: Collection[str]) -> list
                 Path(path).parent.relative_to("results", stock).as_posix() for path in needed
             ]
             borrowed = [p for p, source in zip(needed, sources, strict=True) if not can_run(source)]
-            flow.substitutes |= {path: str(ARCHIVED / path) for path in borrowed}
+            flow.substitutes |= {path: (ARCHIVED / path).as_posix() for path in borrowed}
             has_files = not any(path in lacking for path in input_files(owner.steps[own]))
             runs[folder] = has_files and all((ARCHIVED / path).is_file() for path in borrowed)
         return runs[folder]

@@ -80,7 +80,7 @@ def archive_stock(plan: StockPlan, path: Path, allowed_words: Iterable[str] = ()
     requirements = "".join(f"{name}=={v}\n" for name, v in pins.items() if name != "stockwright")
     members = own | {each.member: Path(each.path) for each in inputs if each.member}
     members |= {"requirements.txt": requirements.encode(), **dict(_source())}
-    write_crate(path, manifest, members)
+    write_crate(path, manifest, members, plan.stock.documents.authors)
     return manifest
 
 
@@ -100,7 +100,7 @@ def _inputs(records: Iterable[Record]) -> list[ArchivedInput]:
 
 def _stock_file(plan: StockPlan, vessels: set[str]) -> tuple[ArchivedInput, bytes]:
     path, content = plan.source.path, plan.source.content
-    described = ArchivedInput(path=str(path), sha256=checksum(path), member=path.as_posix())
+    described = ArchivedInput(path=path.as_posix(), sha256=checksum(path), member=path.as_posix())
     public = blanked(content, vessels)
     if public == content:
         return described, path.read_bytes()

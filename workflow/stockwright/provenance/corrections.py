@@ -67,7 +67,11 @@ def _refused_by(
     if (words := correction.refuses) is None:
         return []
     logged = {step: log for step in unmade if (log := logs / f"{step}.log").is_file()}
-    stopped = {step for step, log in logged.items() if words in log.read_text("utf-8", "replace")}
+    stopped = {
+        step
+        for step, log in logged.items()
+        if words in log.read_text(encoding="utf-8", errors="replace")
+    }
     while more := {s for s in unmade if stopped & set(map(_step, _reads(records[s])))} - stopped:
         stopped |= more
     return [step for step in unmade if step in stopped]

@@ -2,37 +2,42 @@
 
 import hashlib
 import json
-import mimetypes
 import re
 import shutil
 import stat
+import time
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PureWindowsPath
-from typing import Any
-from urllib.parse import quote
 
 from pydantic import ValidationError
 
+from stockwright.config.documents import Author
 from stockwright.errors import InputError
+from stockwright.provenance.crate_metadata import CRATE_METADATA, _crate_metadata
 from stockwright.provenance.manifest import ARCHIVE_FORMAT, MANIFEST, Manifest
 from stockwright.results.storage import checksum, replacing
 
-CRATE_METADATA = "ro-crate-metadata.json"
+_UNIX = 3
 MAX_MEMBERS = 500_000
 MAX_MANIFEST_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 100_000_000_000
 
 
-def write_crate(path: Path, manifest: Manifest, members: Mapping[str, Path | bytes]) -> None:
+def write_crate(
+    path: Path,
+    manifest: Manifest,
+    members: Mapping[str, Path | bytes],
+    authors: Sequence[Author] = (),
+) -> None:
     """Write the members, then the manifest with the checksums of the bytes that went in."""
     sums, sizes = {}, {}
     _remove_abandoned(path)
     with replacing(path) as partial, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in members.items():
             digest = hashlib.sha256()
-            with archive.open(name, "w", force_zip64=True) as member:
+            with archive.open(_entry(name), "w", force_zip64=True) as member:
                 if isinstance(content, bytes):
                     digest.update(content)
                     member.write(content)
@@ -43,10 +48,18 @@ def write_crate(path: Path, manifest: Manifest, members: Mapping[str, Path | byt
                             member.write(block)
             sums[name], sizes[name] = digest.hexdigest(), archive.getinfo(name).file_size
         text = manifest.model_copy(update={"files": sums}).model_dump_json(indent=1).encode()
-        archive.writestr(MANIFEST, text)
+        archive.writestr(_entry(MANIFEST), text)
         sums[MANIFEST], sizes[MANIFEST] = hashlib.sha256(text).hexdigest(), len(text)
-        metadata = _crate_metadata(manifest, sums, sizes)
-        archive.writestr(CRATE_METADATA, json.dumps(metadata, indent=1, ensure_ascii=False))
+        metadata = _crate_metadata(manifest, sums, sizes, authors)
+        archive.writestr(_entry(CRATE_METADATA), json.dumps(metadata, indent=1, ensure_ascii=False))
+
+
+def _entry(name: str) -> zipfile.ZipInfo:
+    """Left to itself, zipfile dates a member 1980, and lets only its owner read it."""
+    entry = zipfile.ZipInfo(name, time.localtime()[:6])
+    entry.compress_type, entry.create_system = zipfile.ZIP_DEFLATED, _UNIX
+    entry.external_attr = (stat.S_IFREG | 0o644) << 16
+    return entry
 
 
 def _remove_abandoned(path: Path) -> None:
@@ -136,66 +149,3 @@ def _manifest_checksum(metadata: Path) -> str | None:
         return str(next(entity["sha256"] for entity in graph if entity["@id"] == MANIFEST))
     except (ValueError, LookupError, TypeError, StopIteration):
         return None
-
-
-def _crate_metadata(
-    manifest: Manifest, sums: Mapping[str, str], sizes: Mapping[str, int]
-) -> dict[str, Any]:
-    files = [
-        {
-            "@id": quote(name),
-            "@type": "File",
-            "name": name.rpartition("/")[2],
-            "contentSize": str(sizes[name]),
-            "encodingFormat": mimetypes.guess_type(name)[0] or "application/octet-stream",
-            "sha256": sha256,
-        }
-        for name, sha256 in sums.items()
-    ]
-    inputs = (manifest.stock_file, *manifest.inputs)
-    restricted = [
-        {
-            "@id": f"#restricted-{sha256}",
-            "@type": "CreativeWork",
-            "name": Path(path).name,
-            "conditionsOfAccess": "Restricted. Only its checksum is in this archive.",
-            "sha256": sha256,
-        }
-        for sha256, path in {i.sha256: i.path for i in inputs if i.member is None}.items()
-    ]
-    used = [quote(each.member) for each in inputs if each.member]
-    entities = [
-        {
-            "@id": CRATE_METADATA,
-            "@type": "CreativeWork",
-            "conformsTo": {"@id": "https://w3id.org/ro/crate/1.1"},
-            "about": {"@id": "./"},
-        },
-        {
-            "@id": "./",
-            "@type": "Dataset",
-            "name": manifest.title,
-            "description": f"Inputs, results and documents of the stock {manifest.stock}.",
-            "datePublished": manifest.created,
-            "version": f"Stockwright archive format {manifest.format}",
-            "license": "Data and results keep their owners' terms. source/ is MIT-licensed.",
-            "hasPart": [{"@id": file["@id"]} for file in files],
-            "mentions": {"@id": "#run"},
-        },
-        {
-            "@id": "#stockwright",
-            "@type": "SoftwareApplication",
-            "name": "Stockwright",
-            "version": manifest.versions.get("stockwright"),
-        },
-        {
-            "@id": "#run",
-            "@type": "CreateAction",
-            "name": f"Run of {manifest.stock} with seed {manifest.seed}",
-            "instrument": {"@id": "#stockwright"},
-            "object": [{"@id": each} for each in (*used, *(r["@id"] for r in restricted))],
-            "result": [{"@id": quote(name)} for name in sums if name.startswith("results/")],
-        },
-    ]
-    context = ["https://w3id.org/ro/crate/1.1/context", {"sha256": "http://schema.org/sha256"}]
-    return {"@context": context, "@graph": [*entities, *files, *restricted]}

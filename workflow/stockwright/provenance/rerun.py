@@ -49,7 +49,9 @@ def rerun(manifest: Manifest, folder: Path, search: Iterable[Path], cores: int) 
             _place(sources[each.path], folder / place)
     for prose in (folder / ARCHIVED / "prose").rglob("*.md"):
         _place(prose, folder / INPUTS / prose.relative_to(folder / ARCHIVED))
-    write_json([str(place) for each in lacking for place in _places(each)], folder / "lacking.json")
+    write_json(
+        [place.as_posix() for each in lacking for place in _places(each)], folder / "lacking.json"
+    )
 
     snakefile = Path(__file__).with_name("rerun.smk")
     done = subprocess.run(
@@ -59,10 +61,10 @@ def rerun(manifest: Manifest, folder: Path, search: Iterable[Path], cores: int) 
             *("--quiet", "all"),
         ],
         cwd=folder,
-        env={**os.environ, INPUT_ROOT: str(INPUTS)},
+        env={**os.environ, INPUT_ROOT: str(INPUTS), "PYTHONIOENCODING": "utf-8"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        encoding="utf-8",
         errors="replace",
         check=False,
     )

@@ -59,7 +59,7 @@ def write_json(content: Any, path: Path) -> None:
     """Write strict JSON. NumPy values become plain ones, and NaN and infinities become null."""
     text = json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False)
     with replacing(path) as partial:
-        partial.write_text(text + "\n", encoding="utf-8")
+        partial.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
 def read_json(path: Path) -> Any:

@@ -174,7 +174,7 @@ def write_assessment_files(stock: SimulatedSaithe, folder: Path, raw: bool = Tru
     for name, (what, values) in tables.items():
         layout = 3 if values.size == 1 else 2 if len(values) == 1 else 1
         header = f"Simulated saithe: {what}\n1 1\n{first} {last}\n{AGES[0]} {AGES[-1]}\n{layout}\n"
-        (folder / f"{name}.dat").write_text(header + rows(values), newline="\n")
+        (folder / f"{name}.dat").write_text(header + rows(values), encoding="utf-8", newline="\n")
     text = f"Simulated saithe: indices\n{101 + (not raw)}\n"
     text += f"IBTS Q3\n{last - len(stock.survey) + 1} {last}\n"
     text += f"1 1 {rows(np.array([SURVEY_TIMING]))}3 8\n"
@@ -182,7 +182,7 @@ def write_assessment_files(stock: SimulatedSaithe, folder: Path, raw: bool = Tru
     if not raw:
         text += f"cpue\n{last - len(stock.cpue) + 1} {last}\n1 1 0 1\n-1 -1\n"
         text += rows(stock.cpue[:, None], "1 ")
-    (folder / "survey.dat").write_text(text, newline="\n")
+    (folder / "survey.dat").write_text(text, encoding="utf-8", newline="\n")
 
 
 def write(folder: Path) -> None:

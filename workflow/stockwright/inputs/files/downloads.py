@@ -2,16 +2,23 @@
 
 import os
 import shutil
+import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from stockwright.errors import InputError
 from stockwright.inputs import limits
 from stockwright.inputs.files.search import files_by_checksum
 from stockwright.results.storage import checksum, replacing
 
+if TYPE_CHECKING:
+    import requests
+
 MIRROR = "STOCKWRIGHT_MIRROR"
 _TIMEOUT_S = 60
-_ATTEMPTS = 3
+_PAUSES_S = (2, 8)
+"""Before each further attempt, unless the server asks for another."""
+_LONGEST_PAUSE_S = 120
 
 
 def fetch(url: str, sha256: str, target: Path) -> str:
@@ -84,22 +91,58 @@ def _download(url: str, path: Path) -> None:
     import pooch
     import requests
 
-    for attempt in range(1, _ATTEMPTS + 1):
+    for usual in (*_PAUSES_S, None):
         download = pooch.HTTPDownloader(_SizeGuard(url), chunk_size=2**16, timeout=_TIMEOUT_S)
         try:
             download(url, str(path), None)
             return
         except requests.RequestException as error:
-            answer = error.response
-            if attempt < _ATTEMPTS and (answer is None or answer.status_code >= 500):
-                continue
-            if answer is not None:
-                cause = f"the server answered {answer.status_code} {answer.reason}"
-            elif isinstance(error, requests.ConnectionError | requests.Timeout):
-                cause = "the server cannot be reached"
-            else:
-                cause = f"the transfer broke off ({type(error).__name__})"
-            raise InputError(
-                f"{url} cannot be downloaded: {cause}. Run again later, or put the file in a "
-                f"folder and name that folder in {MIRROR}."
-            ) from None
+            if usual is None or (pause := _pause(error, usual)) is None:
+                raise InputError(
+                    f"{url} cannot be downloaded: {_cause(error)}, or put the file in a folder "
+                    f"and name that folder in {MIRROR}."
+                ) from None
+        time.sleep(pause)
+
+
+def _pause(error: "requests.RequestException", usual: float) -> float | None:
+    """Seconds to wait for another attempt, or None if that would fare no better."""
+    if (answer := error.response) is None:
+        return None if _is_untrusted(error) else usual
+    if answer.status_code < 500 and answer.status_code not in (408, 429):
+        return None
+    asked = _retry_after(answer)
+    return usual if asked is None else asked if asked <= _LONGEST_PAUSE_S else None
+
+
+def _retry_after(answer: "requests.Response") -> float | None:
+    """The header holds seconds or a date."""
+    from urllib3.exceptions import InvalidHeader
+    from urllib3.util import Retry
+
+    try:
+        return Retry().parse_retry_after(answer.headers["Retry-After"])
+    except (KeyError, InvalidHeader):
+        return None
+
+
+def _is_untrusted(error: Exception) -> bool:
+    # requests wraps the ssl module's error three deep, and other TLS faults may pass.
+    return "CERTIFICATE_VERIFY_FAILED" in str(error)
+
+
+def _cause(error: "requests.RequestException") -> str:
+    import requests
+
+    if _is_untrusted(error):
+        return (
+            "the server's certificate is not trusted, as happens behind an institute's proxy. "
+            "Name that proxy's certificate file in REQUESTS_CA_BUNDLE"
+        )
+    if (answer := error.response) is not None:
+        asked = _retry_after(answer)
+        wait = f", and asks for a wait of {asked:.0f} s" if asked else ""
+        return f"the server answered {answer.status_code} {answer.reason}{wait}. Run again later"
+    if isinstance(error, requests.ConnectionError | requests.Timeout):
+        return "the server cannot be reached. Run again later"
+    return f"the transfer broke off ({type(error).__name__}). Run again later"

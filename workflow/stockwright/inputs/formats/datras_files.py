@@ -76,7 +76,7 @@ def _tables(path: Path) -> Iterator[tuple[str, pd.DataFrame]]:
         # ICES adds a disclaimer and more to its archives.
         if member and not member.lower().endswith((".csv", ".txt")):
             continue
-        name, data = f"{path} ({member})" if member else str(path), unpacked(path, member)
+        name, data = path.as_posix() + f" ({member})" * bool(member), unpacked(path, member)
         sheets = tables_in(path, data)
         text = "" if sheets else decode(data, path)
         first = text.lstrip('"\n ').partition("\n")[0].upper()

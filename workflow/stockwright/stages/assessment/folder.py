@@ -92,7 +92,7 @@ def _listing(assessment: Assessment) -> dict[str, str]:
     if not folder.is_dir():
         raise SettingError(_FOLDER, f"there is no folder '{assessment.folder}'.")
     paths = sorted(folder.iterdir(), key=lambda path: (len(path.name), path.name))
-    return {path.name.lower(): str(path) for path in paths if path.is_file()}
+    return {path.name.lower(): path.as_posix() for path in paths if path.is_file()}
 
 
 def _references(folder: str | None) -> tuple[str | None, str | None]:

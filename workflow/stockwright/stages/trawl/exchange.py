@@ -116,7 +116,7 @@ def read_exchange(settings: Trawl) -> Records:
 
 
 def _names(paths: list[Path]) -> list[str]:
-    return [str(path) for path in paths]
+    return [path.as_posix() for path in paths]
 
 
 def _read_fish(paths: list[Path], schema: Schema, settings: Trawl) -> Rows:

@@ -15,7 +15,7 @@ def with_medits_tables(settings: Trawl) -> Trawl:
         return settings
     found: dict[str, list[tuple[str, str | None]]] = {}
     for path, sheet in pieces(tows):
-        found.setdefault(file_type(path, sheet, tows), []).append((str(path), sheet))
+        found.setdefault(file_type(path, sheet, tows), []).append((path.as_posix(), sheet))
 
     def place(kind: str) -> dict[str, list[str]]:
         files, sheets = (list(dict.fromkeys(each)) for each in zip(*found[kind], strict=True))
