@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -9,19 +10,43 @@ import pandas as pd
 from stockwright.stages.spatial.model.mesh import Mesh
 from stockwright.stages.spatial.model.prediction import Grid
 from stockwright.stages.spatial.model.sets import Sets
-from stockwright.stages.spatial.model.specification import Fields, Specification
+from stockwright.stages.spatial.model.specification import Fields, Specification, Time
+
+# Models that the reference cases lack, as changes to one of them. Yelloweye's have an offset.
+FURTHER: dict[str, tuple[str, dict[str, str]]] = {
+    "poisson": ("yelloweye_nb2", {"family": "poisson"}),
+    "offset_delta": ("yelloweye_nb2", {"family": "delta_lognormal", "spatiotemporal": "off"}),
+    "offset_poisson_link": (
+        "yelloweye_nb2",
+        {"family": "poisson_link_gamma", "spatiotemporal": "off"},
+    ),
+    "poisson_link_lognormal": ("pcod_tweedie_100", {"family": "poisson_link_lognormal"}),
+    "poisson_link_mixed": (
+        "pcod_rw",
+        {"family": "poisson_link_gamma", "spatial": "on/off", "spatiotemporal": "off/ar1"},
+    ),
+    "poisson_link_anisotropic": (
+        "pcod_anisotropic",
+        {"family": "poisson_link_gamma", "spatial": "off", "spatiotemporal": "rw/iid"},
+    ),
+    "delta_ar1": (
+        "pcod_tweedie_100",
+        {"family": "delta_gamma", "spatial": "off", "spatiotemporal": "ar1"},
+    ),
+    "anisotropic_ar1": ("pcod_tweedie_100", {"spatiotemporal": "ar1", "anisotropic": "yes"}),
+    "no_fields": ("pcod_tweedie_100", {"spatial": "off", "spatiotemporal": "off"}),
+}
+# The further cases are there to compare answers, for which a thinned grid will do.
+_FURTHER_CELLS = slice(None, None, 10)
 
 
 @dataclass(frozen=True)
 class Case:
-    """A model with its data, and the case's row of `expected/cases.csv`."""
-
     mesh: Mesh
     sets: Sets
     specification: Specification
     years: list[int]
     grid: Grid
-    recorded: pd.Series
 
 
 def read_cases(folder: Path) -> pd.DataFrame:
@@ -29,8 +54,10 @@ def read_cases(folder: Path) -> pd.DataFrame:
 
 
 def read_case(folder: Path, name: str) -> Case:
-    case = read_cases(folder).loc[name]
+    base, changes = FURTHER.get(name, (name, {}))
+    case = read_cases(folder).loc[base].to_dict() | changes
     sets, cells = (pd.read_csv(folder / case["data"] / f"{n}.csv") for n in ("sets", "grid"))
+    cells = cells[_FURTHER_CELLS] if changes else cells
     mesh = [folder / "meshes" / f"{case['mesh']}_{n}.csv" for n in ("vertices", "triangles")]
     years = sorted(sets["year"].unique().tolist())
     by_year = case["mean"].startswith("year")
@@ -42,7 +69,8 @@ def read_case(folder: Path, name: str) -> Case:
         return np.column_stack([year[:, None] == levels if by_year else np.ones(len(z)), z, z**2])
 
     areas = sorted(cells["area"].unique()) if "area" in cells else []
-    fields = [Fields(case["spatial"] == "on", time) for time in case["spatiotemporal"].split("/")]
+    by_part = np.broadcast(case["spatial"].split("/"), case["spatiotemporal"].split("/"))
+    fields = [Fields(str(spatial) == "on", cast(Time, str(time))) for spatial, time in by_part]
     return Case(
         Mesh(*(pd.read_csv(path).to_numpy() for path in mesh)),
         Sets(
@@ -61,5 +89,4 @@ def read_case(folder: Path, name: str) -> Case:
             lambda year: design(cells, np.full(len(cells), year)),
             {area: (cells["area"] == area).to_numpy() for area in areas},
         ),
-        case,
     )

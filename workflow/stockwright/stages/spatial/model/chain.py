@@ -19,7 +19,7 @@ class Sparsity:
     """The places of a sparse matrix's entries, to be filled with values many times."""
 
     def __init__(self, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> None:
-        self.shape = shape
+        self.rows, self.columns, self.shape = rows, columns, shape
         self.flat = rows * shape[1] + columns
         self._order = np.argsort(self.flat)
         self._columns = columns[self._order].astype(np.int32)

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from stockwright.stages.spatial.model.bordered import Spread
+from stockwright.stages.spatial.model.lags import Lags
 from stockwright.stages.spatial.model.point import Point
-from stockwright.stages.spatial.model.states import Lags
 
 _STEP = 3e-5
 # Pairs of years further apart are left out of the last term, which keeps time linear in years.

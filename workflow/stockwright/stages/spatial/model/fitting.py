@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 
 from stockwright.errors import ModelError
 from stockwright.stages.spatial.model import checks
+from stockwright.stages.spatial.model.bordered import Spread
 from stockwright.stages.spatial.model.cores import cores
 from stockwright.stages.spatial.model.effects import Effects, Held, fixed_effects
 from stockwright.stages.spatial.model.elements import Elements
@@ -71,7 +72,7 @@ def fit(
         optima = [solution.optimum for solution in solutions]
         keys = [key for solution in solutions for key in solution.keys]
         theta = np.concatenate([each.at.theta for each in optima])
-        posterior = _posterior(solutions, keys)
+        posterior = _posterior(solutions, keys, spread)
         report = Report([point.system for point in posterior.points], keys, sets.names)
         parameters, covariance = delta_method(report.parameters, theta, posterior.covariance)
         derived, _ = delta_method(report.derived, theta, posterior.covariance)
@@ -136,13 +137,13 @@ def _covariance(optimum: Optimum) -> np.ndarray:
     return covariance
 
 
-def _posterior(solutions: list[Solution], keys: list[Key]) -> Posterior:
-    predictors = [
-        Predictor(point, number, np.array([keys.index(key) for key in point.system.keys], int))
-        for solution in solutions
-        for point in solution.optimum.at.points
-        for number in range(len(point.system.parts))
-    ]
+def _posterior(solutions: list[Solution], keys: list[Key], spread: Spread) -> Posterior:
+    predictors = []
+    for point in (point for each in solutions for point in each.optimum.at.points):
+        place = np.array([keys.index(key) for key in point.system.keys], int)
+        covariances, _ = point.system.states.covariances(point.factor, True, spread)
+        for number in range(len(point.system.parts)):
+            predictors.append(Predictor(point, number, place, covariances[:, number]))
     return Posterior(tuple(predictors), block_diag(*(_covariance(s.optimum) for s in solutions)))
 
 

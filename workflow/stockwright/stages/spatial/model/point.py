@@ -22,9 +22,8 @@ EXACT = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Σ on the pattern, v, f‴ and b; and tr(Σ ∂P/∂θ) − ∂ln det P/∂θ for each parameter."""
+    """v, f‴ and b; and tr(Σ ∂P/∂θ) − ∂ln det P/∂θ for each parameter."""
 
-    covariance: np.ndarray
     variances: np.ndarray
     third: np.ndarray
     shift: np.ndarray
@@ -65,7 +64,7 @@ class Point:
     @cached_property
     def moments(self) -> Moments:
         system = self.system
-        covariance, by_field = system.states.covariances(self.factor, self._spread)
+        covariance, by_field = system.states.covariances(self.factor, False, self._spread)
         variances = system.set_variances(covariance)
         third = system.likelihood.third(self.mode.eta, self.dispersion)
         shift = (
@@ -75,7 +74,7 @@ class Point:
         for field, bands in zip(self.prior.fields, by_field, strict=True):
             for slope in field.slopes:
                 traces[system.keys.index(slope.key)] += slope.trace(bands) - slope.log_determinant
-        return Moments(covariance, variances, third, shift, traces)
+        return Moments(variances, third, shift, traces)
 
     @cached_property
     def _dispersion_slopes(self) -> list[list[np.ndarray]]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from stockwright.stages.spatial.model.elements import Projection
 from stockwright.stages.spatial.model.point import Point
@@ -15,19 +16,20 @@ class Predictor:
     point: Point
     number: int
     place: np.ndarray
+    # Σ on the mesh's pattern by year, and by the system's predictor that this one is paired with.
+    covariances: np.ndarray
 
-    def _rows(self, year: int) -> slice:
+    def _lift(self, year: int) -> sparse.csr_array:
         states = self.point.system.states
-        start = (self.number * states.count + int(states.state(year))) * states.elements.size
-        return slice(start, start + states.elements.size)
+        return states.lift_of(self.number, int(states.state(year)))
 
     def at_vertices(self, u: np.ndarray, year: int) -> np.ndarray:
         """The sum of this predictor's fields in one year, for a vector or columns of states."""
-        return self.point.system.states.lift[self._rows(year)] @ u
+        return self._lift(year) @ u
 
     def at_states(self, values: np.ndarray, year: int) -> np.ndarray:
         """The transpose of `at_vertices`."""
-        return self.point.system.states.lift[self._rows(year)].T @ values
+        return self._lift(year).T @ values
 
     @property
     def beta(self) -> np.ndarray:
@@ -50,7 +52,7 @@ class Predictor:
         if other.point is not self.point:
             return 0.0
         state = self.point.system.states.state(year)
-        return points.products @ self.point.moments.covariance[state, self.number, other.number]
+        return points.products @ self.covariances[state, other.number]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The random effects u: how the fields are stacked, and how their precision is cut into blocks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +60,11 @@ class States:
 
     def state(self, year: np.ndarray | int) -> np.ndarray:
         return np.minimum(np.searchsorted(self.years, year), self.count - 1)
+
+    def lift_of(self, predictor: int, state: int) -> sparse.csr_array:
+        """The rows of `lift` for one predictor in one year."""
+        start = (predictor * self.count + state) * self.elements.size
+        return self.lift[start : start + self.elements.size]
 
     def _lift(self) -> sparse.csr_array:
         """From u to the sum of each predictor's fields, by predictor, year and vertex."""
@@ -122,13 +127,18 @@ class States:
         dense = self._corner.dense(corner.ravel())
         return Bordered(self._tiling, values, self._border, borders, dense, spread)
 
-    def covariances(self, factor: Bordered, spread: Spread) -> tuple[np.ndarray, list[Bands]]:
-        """H⁻¹ on the pattern: of the predictors, laid out as `data` is, and of each field."""
+    def covariances(
+        self, factor: Bordered, everywhere: bool, spread: Spread = map
+    ) -> tuple[np.ndarray, list[Bands]]:
+        """H⁻¹ on the pattern: of the predictors, laid out as `data` is, and of each field.
+
+        Unless `everywhere`, the first is right only in the triangles that have sets in that year.
+        """
         inner, outer, entries = self._in, self._out, self.elements.entries
         total = np.zeros((self.count, self.predictors, self.predictors, entries))
         if not self._chains:
             return total, []
-        values, borders = factor.selected_inverse(spread)
+        values, borders = factor.selected_inverse(everywhere, spread)
         within, following = np.split(values.ravel(), [self.count * len(inner) ** 2 * entries])
         within = within.reshape(self.count, len(inner), len(inner), entries)
         following = following.reshape(-1, len(inner), entries)
@@ -144,40 +154,3 @@ class States:
         return total, fields + [
             Bands(corner[None, j, j], following[:0, 0]) for j in range(len(outer))
         ]
-
-
-class Lags:
-    """The covariance of one year's fields with those of that year and the years before it."""
-
-    def __init__(self, states: States, factor: Bordered) -> None:
-        self._states, self._factor = states, factor
-        self._response = factor.response.reshape(states.count, states.width, factor.width)
-        if states.correlated:
-            tiles = enumerate(factor.chains[0].inverse_tiles())
-            self._variances = [tile for number, tile in tiles if number % 2 == 0][::-1]
-
-    def rows(self, points: sparse.csr_array, state: int) -> tuple[sparse.csr_array, ...]:
-        """Combinations of one year's predictors at the vertices, in its inner and outer fields."""
-        states = self._states
-        places = np.arange(states.lift.shape[0]).reshape(states.predictors, states.count, -1)
-        whole = points @ states.lift[places[:, state].ravel()]
-        start = state * states.width
-        return whole[:, start : start + states.width], whole[:, self._factor.split :]
-
-    def columns(
-        self, inner: sparse.csr_array, outer: sparse.csr_array, state: int
-    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The covariance of such rows with the inner and outer fields, in `state` and backwards."""
-        factor, correlated = self._factor, self._states.correlated
-        shared = factor.corner_inverse @ (outer.toarray() - inner @ self._response[state]).T
-        if correlated:
-            given_outer = (inner @ self._variances[state]).T
-        else:
-            given_outer = factor.chains[state].solve(inner.T.toarray(order="C"))
-        yield given_outer - self._response[state] @ shared, shared
-        for earlier in reversed(range(state if correlated or factor.width else 0)):
-            covariance = self._response[earlier] @ -shared
-            if correlated:
-                given_outer = -(factor.chains[0].gains[earlier] @ given_outer)
-                covariance += given_outer
-            yield covariance, shared
