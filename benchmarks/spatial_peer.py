@@ -15,7 +15,7 @@ from spatial_cases import Case
 
 @dataclass(frozen=True)
 class Answer:
-    """CPU seconds and results. `index` has `corrected` and `se_log` by year, if it was asked for."""
+    """CPU seconds and results. `index`, if it was asked for, has `corrected` and `se_log`."""
 
     fit_s: float
     index_s: float
