@@ -1,6 +1,10 @@
 # Validates the project and its stock files before any job. Every rule file uses these names.
 from pathlib import Path
 
+from stockwright._job_start import _collect_rarely
+
+_collect_rarely()
+
 from stockwright.errors import StockwrightError
 from stockwright.plan.flow import Flow, _untracked
 from stockwright.plan.resources import scaled

@@ -5,6 +5,7 @@ results = sw.run("demo-shrimp")
 results.table("cpue/greenland/index")
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -34,3 +35,7 @@ def __dir__() -> list[str]:
 
 
 _released._install()
+
+# Snakemake puts this name in a job's script, above the script's own imports.
+if hasattr(_rule := getattr(sys.modules.get("__main__"), "snakemake", None), "output"):
+    import_module("stockwright._job_start")._start(_rule)

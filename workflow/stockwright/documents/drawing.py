@@ -28,9 +28,18 @@ def draw_section(section: str, results: Results, folder: Path) -> list[Path]:
             raise ValueError(f"{section} draws two figures named {name}")
         _plain_log_ticks(figure)
         _wrap_titles(figure)
+        _lay_out(figure)
         figure.savefig(path, dpi=DPI, metadata={"Software": None})
         paths.append(path)
     return paths
+
+
+def _lay_out(figure: Figure) -> None:
+    """Given a layout engine, `savefig` would draw the whole figure twice."""
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(DPI)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def _plain_log_ticks(figure: Figure) -> None:

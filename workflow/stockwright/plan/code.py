@@ -17,6 +17,15 @@ _IMPORT = re.compile(
     r"^[ \t]*(?:from (stockwright[\w.]*) import (\([^)]*\)|.*)|import (stockwright[\w.]*))",
     re.MULTILINE,
 )
+_NUMERICAL = {
+    **dict.fromkeys(("arviz", "casadi", "numpy", "pyarrow", "pyproj", "rasterio", "scipy"), ()),
+    "shapely": (),
+    "geopandas": ("pyproj", "shapely"),
+    "pandas": ("numpy", "pyarrow"),
+    "pymc": ("pytensor", "scipy"),
+    "statsmodels": ("scipy",),
+}
+_LIBRARY = re.compile(rf"^[ \t]*(?:from|import) ({'|'.join(_NUMERICAL)})\b", re.MULTILINE)
 _STAGE_LIST = PACKAGE / "stages" / "__init__.py"
 
 
@@ -70,3 +79,10 @@ def _scan(file: Path) -> tuple[str, tuple[Path, ...]]:
         modules += [f"stockwright.stages.{name}" for name in STAGES]
     imported = tuple(found for module in modules if (found := module_file(module)))
     return hashlib.sha256(content).hexdigest(), imported
+
+
+def _libraries(script: Path) -> list[str]:
+    """The numerical packages that a script's code imports, and those that they work through."""
+    texts = (file.read_text(encoding="utf-8") for file in imported_files(script))
+    named = {name for text in texts for name in _LIBRARY.findall(text)}
+    return sorted({each for name in named for each in (name, *_NUMERICAL[name])})

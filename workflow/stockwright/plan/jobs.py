@@ -1,5 +1,7 @@
 """The frame around a rule's script: settings in, results out, and errors as plain messages."""
 
+import atexit
+import gc
 import json
 import logging
 import os
@@ -16,6 +18,7 @@ from stockwright.config.documents import Acknowledgement
 from stockwright.config.step import RECORD
 from stockwright.errors import InputError, ModelError, StockwrightError
 from stockwright.plan.checksums import input_checksum
+from stockwright.plan.code import _libraries
 from stockwright.plan.receipts import _checksums, _Receipt
 from stockwright.plan.seeds import step_seed
 from stockwright.results.notes import Note
@@ -29,10 +32,6 @@ log = logging.getLogger("stockwright")
 
 _FAILURES = "STOCKWRIGHT_FAILURES"
 """Names a folder where a failed job leaves its error, for the Python interface to raise."""
-_NUMERICAL_PACKAGES = (
-    *("arviz", "casadi", "geopandas", "numpy", "pandas", "pyarrow", "pymc", "pyproj", "pytensor"),
-    *("rasterio", "scipy", "shapely", "statsmodels"),
-)
 
 
 class Job:
@@ -144,7 +143,7 @@ class Job:
             _Receipt(json.loads(self.params["recipe"]), self._read, made).write(Path(receipt))
 
     def _write_record(self, **more: str) -> None:
-        loaded = [name for name in _NUMERICAL_PACKAGES if name in sys.modules]
+        loaded = _libraries(Path(sys.argv[0]))
         written = [Path(path) for path in self._rule.output if Path(path) != self.output("record")]
         record = {
             "format": RESULTS_FORMAT,
@@ -169,6 +168,8 @@ class Job:
 def run(script: Callable[[Job], None]) -> None:
     """Run a script's main function as the job that Snakemake describes in the script's globals."""
     rule = script.__globals__["snakemake"]
+    # Python would spend a tenth of a second on its way out, looking for garbage in the libraries.
+    atexit.register(gc.freeze)
     job = Job(rule)
     _start_log(Path(rule.log[0]), "/".join(job.wildcards.values())[:60] or rule.rule)
     try:

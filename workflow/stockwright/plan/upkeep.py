@@ -24,6 +24,7 @@ from stockwright.plan.outdated import _Audit, _Outdated, _outdated_product
 from stockwright.plan.products import _INDEX, _INDEX_PAGE, _Products
 from stockwright.plan.receipts import _read_receipt
 from stockwright.plan.recovery import _is_locked
+from stockwright.plan.warm_start import _start_server
 
 _PLANNING = "Planning the stock "
 _RENAMED = "may hold your own work, so it was renamed to"
@@ -76,6 +77,8 @@ class _Upkeep:
         if not self._logs:
             self._had_page = Path(_INDEX_PAGE).exists()
             atexit.register(self._close)
+            if self._workflow.executor_plugin.common_settings.local_exec:
+                _start_server()
         print(f"{_PLANNING}{stock}", file=sys.stderr)
         self._logs[stock] = _Logs(self._flow.plan(stock))
         for path in audit.partial:

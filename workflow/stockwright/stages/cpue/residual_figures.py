@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 from scipy.special import ndtri
-from statsmodels.stats.stattools import jarque_bera
 
 from stockwright.presentation.plots import style
 
@@ -36,7 +35,7 @@ def residual_figure(observations: pd.DataFrame, unit: str) -> Figure:
     ranks = np.unique(expected.searchsorted(np.linspace(expected[0], expected[-1], 1500)))
     normal.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8)
     normal.plot(expected[ranks], ordered[ranks], markersize=5, **dots)
-    p = jarque_bera(ordered.astype(float))[1]
+    p = _jarque_bera_p(ordered.astype(float))
     test = f"Jarque–Bera p {'< 0.001' if p < 0.001 else f'= {p:.3f}'}"
     normal.text(0.03, 0.97, test, transform=normal.transAxes, va="top", fontsize=8)
     normal.set_xlabel("Quantile of the normal distribution")
@@ -62,6 +61,15 @@ def residual_figure(observations: pd.DataFrame, unit: str) -> Figure:
     for axes in (fitted, normal):
         axes.set_ylabel("Residual")
     return figure
+
+
+def _jarque_bera_p(values: np.ndarray) -> float:
+    """n (skewness² + excess kurtosis² / 4) / 6 is χ² with two degrees of freedom.
+
+    Importing scipy.stats for it would take longer than the drawing.
+    """
+    z = (values - values.mean()) / values.std()
+    return float(np.exp(-len(z) * (np.mean(z**3) ** 2 + (np.mean(z**4) - 3) ** 2 / 4) / 12))
 
 
 def _log_x(axes: Axes, label: str, values: pd.Series) -> None:
