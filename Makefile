@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
-TESTS ?= not slow
+TESTS ?= not slow and not peer
 VENV := .venv
 BIN := $(VENV)/bin
 
@@ -11,7 +11,7 @@ run: setup ## Run the stocks of config/config.yaml
 
 setup: $(VENV)/.installed ## Make .venv from the pinned versions
 
-test: setup ## Run the tests; TESTS= adds the slow ones
+test: setup ## Run the tests; TESTS= adds the slow ones and those against a live peer
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m "$(TESTS)" $(PYTEST_ARGS)
 
 lint: $(VENV)/.linters ## Check style, types, layers and rules

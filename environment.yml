@@ -6,7 +6,8 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - quarto>=1.6
-  - arviz>=0.21
+  # conda-forge lets PyMC 5 be installed with ArviZ 1, which it cannot import.
+  - arviz>=0.21,<1
   - casadi>=3.7
   - geopandas>=1.1
   - h5netcdf>=1.6
@@ -19,7 +20,7 @@ dependencies:
   - pooch>=1.8.2
   - pyarrow>=20.0
   - pydantic>=2.11
-  - pymc>=5.24
+  - pymc-base>=5.24
   - pypandoc>=1.17
   - pyogrio>=0.11
   - pyproj>=3.7

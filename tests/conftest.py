@@ -11,6 +11,8 @@ import yaml
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 SHARED_DATA = Path(os.environ.get("STOCKWRIGHT_TEST_DATA", REPOSITORY.parent / "shared" / "data"))
+# Quarto has tests of its own. The others must not depend on whether it is installed.
+os.environ["STOCKWRIGHT_RENDERER"] = "embedded"
 
 
 def lacking(reason):

@@ -1,5 +1,4 @@
 import re
-import shutil
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,7 +9,6 @@ from stockwright.errors import InputError, StockwrightError
 from stockwright.plan.documents import renderer
 
 FORMATS = ("html", "pdf", "docx")
-NEEDS_QUARTO = pytest.mark.skipif(not shutil.which("quarto"), reason="Quarto is not installed")
 PROSE = {"introduction.md": "Quoted {{ sample.area }}. By @eq-one:\n\n$$a = b$$ {#eq-one}"}
 
 
@@ -18,9 +16,11 @@ def contents(folder):
     return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
 
-@pytest.fixture(scope="module", params=["embedded", pytest.param("quarto", marks=NEEDS_QUARTO)])
-def rendered(request, sample, tmp_path_factory):
+@pytest.fixture(scope="module", params=["embedded", "quarto"])
+def rendered(request, sample, program, tmp_path_factory):
     """All three formats, rendered at once from one source."""
+    if request.param == "quarto":
+        program("quarto")
     folder = tmp_path_factory.mktemp(request.param)
     source = sample.assemble(folder, prose=PROSE)
     before = contents(source.parent), contents(sample.sources.reports)

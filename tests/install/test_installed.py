@@ -53,7 +53,7 @@ def shrimp_project(initialised, repository):
 @pytest.fixture(scope="module")
 def laptop(shrimp_project):
     project = shrimp_project()
-    project.snakemake("--config", "formats=[html,pdf,docx]", cores=2)
+    project.stockwright("run", "--config", "formats=[html,pdf,docx]")
     return project
 
 
@@ -72,8 +72,16 @@ def test_the_wheel_runs_the_setline_chain_with_its_maps(initialised):
 def test_the_git_install_runs_a_new_project(initialised):
     project = initialised("git")
     project.stockwright("check")
-    project.snakemake(cores=2)
+    project.stockwright("run")
     assert "My stock" in (project.results / "my-stock/report.html").read_text(encoding="utf-8")
+
+
+def test_the_conda_environment_runs_a_demo_and_renders_it_with_quarto(initialised):
+    project = initialised("activated", "--demo", "demo-shrimp")
+    project.env["STOCKWRIGHT_RENDERER"] = ""
+    project.stockwright("run")
+    page = (project.results / "demo-shrimp/report.html").read_text(encoding="utf-8")
+    assert re.search(r"Rendered\s+by\s+Quarto", page)
 
 
 def test_the_workflow_is_a_module_of_another(project):

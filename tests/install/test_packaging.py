@@ -16,6 +16,7 @@ from stockwright.plan.resources import scaled
 
 CONDA_NAMES = {
     "matplotlib-base": "matplotlib",
+    "pymc-base": "pymc",
     "pypandoc": "pypandoc-binary",
     "typst-py": "typst",
 }
@@ -27,14 +28,17 @@ def package(repository):
 
 
 def test_the_conda_environment_agrees_with_the_package(repository, package):
-    listed = yaml.safe_load((repository / "environment.yml").read_text())["dependencies"]
+    environment = yaml.safe_load((repository / "environment.yml").read_text())
+    assert environment["channels"] == ["conda-forge", "nodefaults"]
+    listed = environment["dependencies"]
     lines = [
         line for each in listed for line in (each["pip"] if isinstance(each, dict) else [each])
     ]
     conda = {CONDA_NAMES.get(r.name, r.name): r.specifier for r in map(Requirement, lines)}
     assert package["requires-python"] in str(conda.pop("python"))
     del conda["pip"], conda["quarto"]
-    assert conda == {r.name: r.specifier for r in map(Requirement, package["dependencies"])}
+    floors = {name: [str(s) for s in each if s.operator == ">="] for name, each in conda.items()}
+    assert floors == {r.name: [str(r.specifier)] for r in map(Requirement, package["dependencies"])}
 
 
 def test_the_pins_satisfy_the_package_and_hold_no_address(repository, package):

@@ -213,6 +213,7 @@ WHOLE_FIT = """
 """
 
 
+@pytest.mark.peer
 def test_a_whole_fit_that_sam_has_just_saved(program, tmp_path):
     done = subprocess.run([program("Rscript"), "-e", WHOLE_FIT], cwd=tmp_path, capture_output=True)
     if done.returncode == 3:
