@@ -4,7 +4,7 @@ TESTS ?= not slow and not peer
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run setup test lint format docs clean
+.PHONY: run setup test lint format docs site clean
 
 run: setup ## Run the stocks of config/config.yaml
 	$(BIN)/stockwright run --cores $(CORES)
@@ -14,7 +14,7 @@ setup: $(VENV)/.installed ## Make .venv from the pinned versions
 test: setup ## Run the tests; TESTS= adds the slow ones and those against a live peer
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m "$(TESTS)" $(PYTEST_ARGS)
 
-lint: $(VENV)/.linters ## Check style, types, layers and rules
+lint: site ## Check style, types, layers, rules and the manual
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -29,6 +29,9 @@ format: $(VENV)/.linters
 
 docs: setup ## Rewrite the stock-file reference from the models
 	$(BIN)/python -m stockwright.plan.reference > docs/stock-file.md
+
+site: $(VENV)/.linters ## Build the manual into site/, and check its links
+	$(BIN)/mkdocs build --strict
 
 clean: ## Remove results and logs; downloads stay
 	rm -rf results logs .snakemake

@@ -2,9 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+from stockwright.config.files import FileSpec
 from stockwright.config.project import Project
 from stockwright.plan.stock import Stock
 
@@ -14,8 +16,8 @@ _OPENING = """\
 # Stock-file reference
 
 `config/config.yaml` names the stocks to run, and each stock is `config/stocks/<stock>.yaml`.
-Paths start at the working directory. An unknown key is an error. The pages under
-[stages/](stages/) show each section by example. `make docs` writes this page from the code.
+Paths start at the working directory. An unknown key is an error. In a heading, `NAME` stands for a
+name of your own. Each section's [methods page](index.md#methods) shows it by example.
 """
 _PLAIN = {
     "string": "text",
@@ -23,81 +25,131 @@ _PLAIN = {
     "number": "number",
     "boolean": "true or false",
 }
-_SHARED = ("TableSpec", "FileSpec")
+_SHARED = {
+    "TableSpec": "Any table",
+    "FileSpec": "Any files",
+    "Download": "Any download",
+    "Polygons": "Any polygons",
+    "YearSpan": "Any span of years",
+}
+"""Blocks that many sections have, which go under a heading of their own."""
 
 
 def stock_file_reference() -> str:
     stock = Stock.model_json_schema()
-    blocks = stock["$defs"]
-    pages = [_OPENING, _block("config.yaml", Project.model_json_schema(), blocks)]
-    pages.append(_block("The stock file", stock, blocks))
-    pages += [_block(name, blocks[name], blocks) for name in _in_order_of_use(stock, blocks)]
-    return "\n".join(pages)
+    blocks = {"FileSpec": FileSpec.model_json_schema(), **stock["$defs"]}
+    page = _Page(blocks, _places(stock, blocks))
+    parts = [_OPENING, page.block("## config.yaml", Project.model_json_schema())]
+    parts.append(page.block("## The stock file", stock))
+    for name, (first, *others) in page.places.items():
+        level = "##" if name in _SHARED or "." not in first.removesuffix(".NAME") else "###"
+        also = () if name in _SHARED else others
+        parts.append(page.block(f"{level} {page.heading(name)}", page.blocks[name], also))
+    return "\n".join(parts)
 
 
-def _in_order_of_use(schema: Schema, blocks: dict[str, Schema]) -> list[str]:
-    seen: dict[str, None] = {}
+def _places(stock: Schema, blocks: dict[str, Schema]) -> dict[str, list[str]]:
+    """The dotted keys at which each block is found, in the order of the page."""
+    places: dict[str, list[str]] = {}
 
-    def visit(block: Schema) -> None:
-        for name in re.findall(r'"#/\$defs/([^"]+)"', json.dumps(block.get("properties", {}))):
-            if name not in seen:
-                seen[name] = None
-                visit(blocks[name])
+    def visit(keys: dict[str, Schema], prefix: str) -> None:
+        for key, field in keys.items():
+            for name, path in _blocks_in(field, prefix + key):
+                if name not in _SHARED and path not in (known := places.setdefault(name, [])):
+                    known.append(path)
+                    if len(known) == 1:
+                        visit(_own_keys(blocks[name], blocks)[1], f"{path}.")
 
-    visit(schema)
-    return list(seen)
-
-
-def _block(title: str, schema: Schema, blocks: dict[str, Schema]) -> str:
-    keys = dict(schema.get("properties", {}))
-    lines = [f"## {title}", "", _one_line(schema.get("description", "")), ""]
-    for base in _SHARED:
-        inherited = blocks.get(base, {}).get("properties", {})
-        if title != base and inherited and set(inherited) < set(keys):
-            keys = {key: field for key, field in keys.items() if field != inherited.get(key)}
-            lines += [f"It takes the keys of {_link(base)}, and:", ""]
-            break
-    lines += ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
-    for key, field in keys.items():
-        default = "required" if key in schema.get("required", ()) else _default(field)
-        kinds = " or ".join(dict.fromkeys(_kinds(field)))
-        meaning = _one_line(field.get("description", "")).replace("|", "\\|")
-        lines.append(f"| `{key}` | {kinds} | {default} | {meaning} |")
-    return "\n".join(lines) + "\n"
+    visit(stock["properties"], "")
+    for name in _SHARED:
+        places[name] = [name]
+        visit(_own_keys(blocks[name], blocks)[1], f"{_SHARED[name].split()[-1].upper()}.")
+    return places
 
 
-def _kinds(field: Schema) -> Iterator[str]:
-    def inner(schema: Any) -> str:
-        kinds = list(dict.fromkeys(_kinds(schema))) if isinstance(schema, dict) else []
-        return f"({' or '.join(kinds)})" if len(kinds) > 1 else "".join(kinds) or "values"
-
+def _blocks_in(field: Any, path: str) -> Iterator[tuple[str, str]]:
+    if not isinstance(field, dict):
+        return
     if "$ref" in field:
-        yield _link(field["$ref"].rpartition("/")[2])
-    elif options := field.get("anyOf") or field.get("oneOf"):
-        for option in options:
-            yield from _kinds(option)
-    elif "enum" in field or "const" in field:
-        yield ", ".join(f"`{value}`" for value in field.get("enum") or [field["const"]])
-    elif field.get("type") == "array":
-        parts = field.get("prefixItems")
-        yield (
-            f"[{', '.join(map(inner, parts))}]" if parts else f"list of {inner(field.get('items'))}"
-        )
-    elif field.get("type") == "object":
-        yield f"map to {inner(field.get('additionalProperties'))}"
-    elif field.get("type") in _PLAIN:
-        yield _PLAIN[field["type"]]
+        yield field["$ref"].rpartition("/")[2], path
+    for option in (*field.get("anyOf", ()), *field.get("oneOf", ()), field.get("items")):
+        yield from _blocks_in(option, path)
+    yield from _blocks_in(field.get("additionalProperties"), f"{path}.NAME")
+
+
+def _own_keys(schema: Schema, blocks: dict[str, Schema]) -> tuple[str, dict[str, Schema]]:
+    """The shared block that this one extends, if any, and the keys that it adds."""
+    keys = dict(schema.get("properties", {}))
+    for base in ("TableSpec", "FileSpec"):
+        inherited = blocks[base]["properties"]
+        if set(inherited) < set(keys):
+            return base, {key: field for key, field in keys.items() if field != inherited.get(key)}
+    return "", keys
+
+
+@dataclass(frozen=True)
+class _Page:
+    blocks: dict[str, Schema]
+    places: dict[str, list[str]]
+
+    def heading(self, name: str) -> str:
+        """Two forms of one key are told apart by the first key of each."""
+        path = self.places[name][0]
+        rivals = [each for each, places in self.places.items() if places[0] == path]
+        form = f" with `{next(iter(self.blocks[name]['properties']))}`" * (len(rivals) > 1)
+        return _SHARED.get(name) or f"`{path}`{form}"
+
+    def link(self, name: str) -> str:
+        anchor = re.sub(r"[^\w -]", "", self.heading(name).lower()).replace(" ", "-")
+        words = _SHARED.get(name, "keys").removeprefix("Any ")
+        return f"[{words}](#{anchor})"
+
+    def block(self, heading: str, schema: Schema, also: Sequence[str] = ()) -> str:
+        lines = [heading, "", _one_line(schema.get("description", "")), ""]
+        if also:
+            lines += [f"The same holds for {', '.join(f'`{path}`' for path in also)}.", ""]
+        base, keys = _own_keys(schema, self.blocks)
+        if base:
+            lines += [f"It takes the keys of any {self.link(base)}, and:", ""]
+        lines += ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
+        for key, field in keys.items():
+            default = "required" if key in schema.get("required", ()) else _default(field)
+            kinds = " or ".join(dict.fromkeys(self._kinds(field)))
+            cells = f"`{key}`", kinds, default, _one_line(field.get("description", ""))
+            lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
+        return "\n".join(lines) + "\n"
+
+    def _kinds(self, field: Schema) -> Iterator[str]:
+        def inner(schema: Any) -> str:
+            kinds = list(dict.fromkeys(self._kinds(schema))) if isinstance(schema, dict) else []
+            return f"({' or '.join(kinds)})" if len(kinds) > 1 else "".join(kinds) or "values"
+
+        if "$ref" in field:
+            yield self.link(field["$ref"].rpartition("/")[2])
+        elif options := field.get("anyOf") or field.get("oneOf"):
+            for option in options:
+                yield from self._kinds(option)
+        elif "enum" in field or "const" in field:
+            values = field.get("enum") or [field["const"]]
+            yield ", ".join(_written(value) for value in values)
+        elif field.get("type") == "array":
+            parts, items = field.get("prefixItems"), field.get("items")
+            yield f"[{', '.join(map(inner, parts))}]" if parts else f"list of {inner(items)}"
+        elif field.get("type") == "object":
+            yield f"map to {inner(field.get('additionalProperties'))}"
+        elif field.get("type") in _PLAIN:
+            yield _PLAIN[field["type"]]
 
 
 def _default(field: Schema) -> str:
     value = field.get("default")
     if value is None or value == [] or isinstance(value, dict):
         return ""
+    return _written(value)
+
+
+def _written(value: Any) -> str:
     return "`" + json.dumps(value, ensure_ascii=False).replace('"', "") + "`"
-
-
-def _link(name: str) -> str:
-    return f"[{name}](#{name.lower()})"
 
 
 def _one_line(text: str) -> str:
