@@ -11,6 +11,18 @@ setline:
   hooks: {files: resources/demo-halibut/hooks.csv}
   neighbour_nmi: 30  # the stations are 20 nmi apart
 
+# A spatio-temporal model of the same sets, whose shares are shown beside the survey's.
+# It predicts at every station, and each station stands for an equal part of its area's sea bed.
+spatial:
+  survey:
+    setline: true
+    family: delta_gamma
+    covariates: [log(depth), log(depth)^2]
+    time: [off, ar1]          # in the encounter part, and in the positive part
+    mesh: {cutoff_km: 120}    # coarse, to keep the demonstration quick
+    compare_meshes: false     # by default it is refitted on a coarser and a finer mesh
+    map_years: [2010]
+
 apportionment:
   # Or type them: bottom_area_nmi2: {2A: 14132, 2B: 29601, ...}
   bottom_area:
@@ -44,6 +56,7 @@ apportionment:
     Low harvest: {harvest_rate: 0.09}
 
   alternatives:
+    spatial: survey  # or `spatial: survey` one level up, to divide the biomass by the model
     commercial_wpue: {files: resources/demo-halibut/fishery.csv}
     removals: {files: resources/demo-halibut/fishery.csv}
     historical_years: [2001, 2005]

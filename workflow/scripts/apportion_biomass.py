@@ -2,6 +2,7 @@
 
 from stockwright.plan.jobs import Job, run
 from stockwright.results.stock_estimates import read_summary
+from stockwright.results.subarea_densities import SubareaDensities
 from stockwright.results.survey_tables import SetlineRates, read_bottom_area
 from stockwright.stages.apportionment.apportion import apportion
 from stockwright.stages.apportionment.density import SurveyResults
@@ -17,7 +18,14 @@ def main(job: Job) -> None:
     job.note(inputs.notes)
     assessment = next(map(read_summary, job.inputs("assessment")), None)
     measured = (read_bottom_area(path).in_units("nmi2") for path in job.inputs("bottom_area"))
-    result = apportion(survey, settings, inputs, job.seed, next(measured, None), assessment)
+    model, smooths_years = None, False
+    if job.inputs("subareas"):
+        model = SubareaDensities.read(job.input("subareas"), job.input("covariance"))
+        smooths_years = job.setting("smooths_years", bool)
+    bottom_area = next(measured, None)
+    result = apportion(
+        survey, settings, inputs, job.seed, bottom_area, assessment, model, smooths_years
+    )
     job.note(result.notes)
     job.write(summary=result.summary, **result.tables)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
-from stockwright.config.geo import Polygons
+from stockwright.config.geo import Bathymetry, Polygons
 from stockwright.errors import SettingError, suggestion
 
 Key = tuple[str | int, ...]
@@ -24,8 +24,12 @@ class Offer:
         return f"{self.folder}/{name}"
 
 
+@dataclass(frozen=True)
 class Hauls(Offer):
     """A clean logbook: hauls.parquet, summary.json and vessels.csv."""
+
+    depth_unit: str = "m"
+    """That of its column `depth`, which cleaning leaves as it is."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,28 @@ class MeasuredBottom(Offer):
     """strata.csv, the sea bed's area by depth."""
 
     polygons: Polygons
+
+
+@dataclass(frozen=True)
+class AreaSizes(Offer):
+    """The bottom areas that the stock file types."""
+
+    nmi2: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class SeaBed(Offer):
+    """A bathymetry grid that the stock file names."""
+
+    bathymetry: Bathymetry
+
+
+@dataclass(frozen=True)
+class SpatialModel(Offer):
+    """subareas.csv and covariance.parquet."""
+
+    smooths_years: bool
+    """Whether a year's estimate borrows from its neighbours."""
 
 
 class CatchTables(Offer):

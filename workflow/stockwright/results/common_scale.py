@@ -35,7 +35,7 @@ def on_scale_of(reference: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
 
 def is_rescaled(reference_unit: str, unit: str) -> bool:
     """Whether only the shapes of two series can be compared, and not their levels."""
-    return RELATIVE in (reference_unit, unit)
+    return any(each.partition(" (")[0] == RELATIVE for each in (reference_unit, unit))
 
 
 def _scale(reference: pd.DataFrame, rows: pd.DataFrame) -> float | None:

@@ -93,8 +93,10 @@ class IndexSeries:
 
 
 def read_indices(path: Path) -> dict[str, IndexSeries]:
-    """Every series of an index table, by name."""
+    """Every series of an index table, by name. A year that a model filled in is no observation."""
     table = read_result(path, text=("series", "unit"))
+    if "interpolated" in table:
+        table = table[~table["interpolated"].eq(True)]
     return {str(name): IndexSeries(rows) for name, rows in table.groupby("series", sort=False)}
 
 

@@ -1,6 +1,7 @@
 """A page of small maps, one a year, on a shared logarithmic colour scale."""
 
 import math
+from typing import Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,16 @@ from stockwright.presentation.plots.basemap import BaseMap
 from stockwright.presentation.plots.style import WIDTH_IN, new_figure
 
 
-def map_panels(base: BaseMap, titles: list[str]) -> tuple[Figure, list[Axes]]:
+class _Base(Protocol):
+    """A `BaseMap`, or anything else that frames a panel."""
+
+    @property
+    def aspect(self) -> float: ...
+
+    def draw(self, axes: Axes) -> None: ...
+
+
+def map_panels(base: BaseMap | _Base, titles: list[str]) -> tuple[Figure, list[Axes]]:
     """As large as the page allows, with the graticule labelled on the outer panels."""
 
     def panel_width(columns: int) -> float:

@@ -32,6 +32,8 @@ class SurveyBasis:
     index: Values
     shares: Values
     biomass: Values
+    modelled_shares: Values | None = None
+    """Those of a spatial model."""
 
 
 def compare_methods(
@@ -40,6 +42,8 @@ def compare_methods(
     """alternatives.csv, surplus_production.csv and hyperstability.csv."""
     others, areas, years = settings.alternatives, survey.areas, survey.years
     shares, notes = {"survey": survey.shares}, []
+    if survey.modelled_shares is not None:
+        shares["spatial_model"] = survey.modelled_shares
     stability = pd.DataFrame(columns=HYPERSTABILITY_COLUMNS)
     if commercial := given.get("alternatives.commercial_wpue"):
         wpue = commercial.on(areas, years)

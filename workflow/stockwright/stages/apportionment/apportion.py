@@ -10,9 +10,11 @@ import pandas as pd
 from stockwright.errors import InputError
 from stockwright.results.notes import Note
 from stockwright.results.quantities import Quantities
+from stockwright.results.subarea_densities import SubareaDensities
 from stockwright.stages.apportionment.alternatives import SurveyBasis, compare_methods
 from stockwright.stages.apportionment.density import (
     HOOK_FACTORS,
+    Density,
     SurveyResults,
     density_of,
     named_cells,
@@ -20,7 +22,8 @@ from stockwright.stages.apportionment.density import (
 )
 from stockwright.stages.apportionment.draws import by_area_and_year, summarised
 from stockwright.stages.apportionment.given import Inputs, in_order, with_areas_spelt_as
-from stockwright.stages.apportionment.habitat import Values, habitat_of
+from stockwright.stages.apportionment.habitat import Habitat, Values, habitat_of
+from stockwright.stages.apportionment.modelled import model_method, modelled_density
 from stockwright.stages.apportionment.settings import Apportionment
 from stockwright.stages.apportionment.shares import Method, SurveyShares, normalised
 from stockwright.stages.apportionment.timing import timing_factors
@@ -42,18 +45,33 @@ def apportion(
     seed: int,
     bottom_area: pd.DataFrame | None = None,
     assessment: Quantities | pd.DataFrame | None = None,
+    model: SubareaDensities | None = None,
+    smooths_years: bool = False,
 ) -> Apportioned:
-    """`bottom_area` is the computed one, and `assessment` its summary.csv, if asked for."""
-    supplied_rng, biomass_rng = np.random.default_rng(seed).spawn(2)
+    """`bottom_area` is the computed one, and `assessment` its summary.csv, if asked for.
+
+    `model` has the densities of the spatial model that the settings name.
+    """
+    supplied_rng, biomass_rng, model_rng = np.random.default_rng(seed).spawn(3)
     habitat = habitat_of(settings, bottom_area)
     names = [*habitat.areas, *habitat.subareas]
     survey = replace(survey, wpue=with_areas_spelt_as(survey.wpue, names))
     inputs = inputs.spelt_as(names)
     density = density_of(survey, habitat, inputs.given.get("supplied_wpue"), settings, supplied_rng)
-    timing = timing_factors(inputs, habitat, density) if settings.timing else None
-    engine = SurveyShares(density, habitat, timing, settings.missing_years == "reweight")
+    engine = stations = _engine(density, habitat, inputs, settings)
     method, areas, years = Method.of(settings), habitat.areas, density.years
-    shares = engine.over_time(method)
+    shares = design_based = stations.over_time(method)
+    index_unit = survey.wpue["unit"].iloc[0] if settings.index == "wpue" else "fish/hook"
+    modelled, of_model = None, list[Note]()
+    if model:
+        own, own_unit = modelled_density(
+            model, density, survey, habitat.subareas, settings, model_rng
+        )
+        by_model = _engine(own, habitat, inputs, settings)
+        chosen, of_model = model_method(method, smooths_years, is_main=bool(settings.spatial))
+        modelled, of_model = by_model.over_time(chosen), [*own.notes, *of_model]
+        if settings.spatial:
+            engine, shares, index_unit = by_model, modelled, own_unit
     year, gaps = _reported_year(engine, method, shares, settings.year)
     biomass = coastwide_biomass(settings.biomass, assessment, years, year, len(shares), biomass_rng)
     ahead = settings.biomass.years_ahead if settings.biomass else 0
@@ -64,8 +82,8 @@ def apportion(
     table.insert(5, "share_unadjusted", engine.over_time(Method(method.year_weights))[0].ravel())
     table = table.assign(unit=unit).dropna(subset="share")
     nmi2 = habitat.nmi2.sum(axis=1)
-    index = _area_means(engine.adjusted(method), habitat.nmi2)
-    basis = SurveyBasis(areas, nmi2, years, year, index, shares, shares * biomass[:, None, :])
+    index, by_area = _area_means(stations.adjusted(method), habitat.nmi2), shares * biomass[:, None]
+    basis = SurveyBasis(areas, nmi2, years, year, index, design_based, by_area, modelled)
     alternatives, compared = compare_methods(basis, settings, inputs.given)
     options = list(_options(engine, settings, inputs, year, biomass[:, years == year]))
     tables = {
@@ -81,13 +99,19 @@ def apportion(
         "year": year,
         "biomass_year": year + ahead,
         "unit": unit,
-        "index_unit": survey.wpue["unit"].iloc[0] if settings.index == "wpue" else "fish/hook",
+        "index_unit": index_unit,
         "resamples": len(shares) - 1,
     }
     flagged = _yield_notes(table[table["year"] == year], tables["options"], settings)
-    return Apportioned(
-        tables, summary, (*habitat.notes, *density.notes, *gaps, *flagged, *compared)
-    )
+    notes = (*habitat.notes, *density.notes, *of_model, *gaps, *flagged, *compared)
+    return Apportioned(tables, summary, notes)
+
+
+def _engine(
+    density: Density, habitat: Habitat, inputs: Inputs, settings: Apportionment
+) -> SurveyShares:
+    timing = timing_factors(inputs, habitat, density) if settings.timing else None
+    return SurveyShares(density, habitat, timing, settings.missing_years == "reweight")
 
 
 def _reported_year(
@@ -147,7 +171,8 @@ def _density_table(engine: SurveyShares, method: Method) -> pd.DataFrame:
     """The index of every subarea, and then of every area that has several."""
     density, habitat = engine.density, engine.habitat
     adjusted, factors = engine.adjusted(method), engine.factors(method)
-    columns = {"source": np.where(density.supplied, "supplied", "stations")}
+    source = np.where(density.supplied, "supplied", "stations")
+    columns = {"source": np.where(density.modelled, "model", source)}
     columns["index"] = density.index[0]
     for name in ("hook", "depth", "timing"):
         columns[f"{name}_factor"] = (

@@ -48,6 +48,8 @@ class Density:
     mean_day: Values
     """Subareas by years: the mean day of the year on which the sets were made."""
     notes: tuple[Note, ...]
+    modelled: NDArray[np.bool_] | bool = False
+    """Subareas by years: where the index is a spatial model's."""
 
 
 def density_of(

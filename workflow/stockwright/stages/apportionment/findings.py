@@ -37,6 +37,35 @@ def findings(results: Results, offers: Offers) -> Iterator[Finding]:
     yield from _wide_shares(now)
     options = results.table(f"{_STEP}/options.csv", text=["option"])
     yield from _options(now, options, settings, summary["unit"])
+    if settings._spatial_model:
+        methods = results.table(f"{_STEP}/alternatives.csv", text=["method"])
+        yield from _model_against_design(_model_and_design(methods, summary["year"]), settings)
+
+
+def _model_and_design(methods: pd.DataFrame, year: int) -> pd.DataFrame:
+    """Each area's share by the spatial model, and with the suffix `_design` by its stations."""
+    now = methods[methods["year"] == year]
+    model, design = (now[now["method"] == name] for name in ("spatial_model", "survey"))
+    return model.merge(design, how="left", on="area", suffixes=("", "_design"))
+
+
+def _model_against_design(both: pd.DataFrame, settings: Apportionment) -> Iterator[Finding]:
+    """Where the yields rest on the model, a large difference is a caution."""
+    change = (both["share"] / both["share_design"].where(both["share_design"] > 0) - 1).abs()
+    if change.notna().any():
+        row = both.loc[change.idxmax()]
+        conflicts = bool(settings.spatial and change.max() >= _DIFFERENT)
+        yield Finding(
+            kind="conflict" if conflicts else "level",
+            step=_STEP,
+            subject="spatial model",
+            text="Relative to its size, the spatial model changes the share of area "
+            f"{row['area']} most: to {_share(row['share'])}, from a design-based "
+            f"{_share(row['share_design'])}.",
+            bearing=Bearing.MEDIUM if conflicts else Bearing.LOW,
+            numbers={"share": row["share"], "design_based": row["share_design"]},
+            tables=(f"{_STEP}/model",),
+        )
 
 
 def _amounts_like(amounts: pd.Series) -> partial[str]:
@@ -70,9 +99,10 @@ def _basis(settings: Apportionment, summary: dict[str, Any], areas: int) -> Find
         kind="basis",
         step=_STEP,
         text=f"The biomass was divided among {counted(areas, 'area', in_words=True)} by their "
-        f"bottom area and their survey catch rates in {f'{first}–' * (first < last)}{last}, "
+        f"bottom area and their {'modelled' if settings.spatial else 'survey'} catch rates in "
+        f"{f'{first}–' * (first < last)}{last}, "
         f"{adjusted}.",
-        inputs={"setline": 1},
+        inputs={"setline": 1} | ({f"spatial/{settings.spatial}": 1} if settings.spatial else {}),
         years=tuple(range(first, last + 1)),
     )
 

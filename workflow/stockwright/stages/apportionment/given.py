@@ -102,7 +102,7 @@ def read_inputs(settings: Apportionment, wpue_unit: str | None = None) -> Inputs
     return Inputs(given, landings, tuple(notes))
 
 
-def check(apportionment: Apportionment) -> tuple[Note, ...]:
+def check(apportionment: Apportionment, smooths_years: bool = False) -> tuple[Note, ...]:
     return read_inputs(apportionment).notes
 
 

@@ -13,6 +13,7 @@ ADJUSTMENTS = {
 }
 METHODS = {
     "survey": "Survey",
+    "spatial_model": "Spatial model",
     "commercial_wpue": "Commercial WPUE",
     "historical": "Historical shares",
     "surplus_production": "Surplus production",

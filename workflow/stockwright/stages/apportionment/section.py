@@ -12,7 +12,7 @@ from stockwright.presentation.text.content import Content
 from stockwright.presentation.text.numbers import MISSING, amount, interval, number, percent
 from stockwright.presentation.text.tables import Style, Table, table_of
 from stockwright.results import Results
-from stockwright.stages.apportionment.findings import _has_error, _shown
+from stockwright.stages.apportionment.findings import _has_error, _model_and_design, _shown
 from stockwright.stages.apportionment.labels import ADJUSTMENTS, METHODS
 from stockwright.stages.apportionment.settings import Apportionment
 
@@ -60,6 +60,8 @@ def content(results: Results, offers: Offers) -> Content:
         "has_alternatives": methods["method"].nunique() > 1,
         "alternatives_table": _wide(methods, "method", "share", _points, METHODS),
         "method_names": METHODS,
+        "model_table": _model_table(_model_and_design(methods, summary["year"])),
+        "model_smooths": results.record("apportionment")["settings"].get("smooths_years", False),
         "option_tables": {
             name: _wide(options, "option", column, style, total=column != "share")
             for name, column, style in (
@@ -144,6 +146,18 @@ def _yield_table(now: pd.DataFrame, totals: pd.DataFrame, shown: partial[str]) -
         columns["fishery_yield"] = ("Fishery yield", shown)
         columns["fishery_yield_interval"] = ("95% interval", str)
     return table_of(_with_intervals(now, totals, shown), columns)
+
+
+def _model_table(both: pd.DataFrame) -> Table:
+    columns: dict[str, str | tuple[str, Style]] = {"area": "Area"}
+    for suffix, heading in (("", "Spatial model"), ("_design", "Design-based")):
+        limits = zip(both[f"lower{suffix}"], both[f"upper{suffix}"], strict=True)
+        both[f"interval{suffix}"] = [interval(*each, _points) for each in limits]
+        columns |= {
+            f"share{suffix}": (heading, _points),
+            f"interval{suffix}": ("95% interval", str),
+        }
+    return table_of(both, columns)
 
 
 def _habitat_table(habitat: pd.DataFrame) -> Table:

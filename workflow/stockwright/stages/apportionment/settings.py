@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from stockwright.config.base import Positive, Section, Year
+from stockwright.config.base import Name, Positive, Section, Year
 from stockwright.config.geo import Bathymetry, Polygons
 from stockwright.config.tables import TableSpec
 
@@ -148,9 +148,11 @@ class Alternatives(Section):
     """Historical shares, or catches, typed by area."""
     given: dict[str, Weights] = {}
     """Further sets of shares by name, such as published ones, for `apportionment.year`."""
+    spatial: Name | None = None
+    """A model of the `spatial` section, whose shares are shown as `spatial_model`."""
     blends: dict[str, Weights] = {}
-    """Weighted means of `survey`, `commercial_wpue`, `historical`, `surplus_production` and the
-    given shares, by name."""
+    """Weighted means of `survey`, `spatial_model`, `commercial_wpue`, `historical`,
+    `surplus_production` and the given shares, by name."""
 
     @model_validator(mode="after")
     def _has_one_history(self) -> Self:
@@ -187,6 +189,9 @@ class Apportionment(Section):
     """Areas that take the supplied WPUE although they have stations."""
     index: Index = "wpue"
     """The measure of density. The last two are in numbers of fish."""
+    spatial: Name | None = None
+    """A model of the `spatial` section, whose density by area takes the place of the stations'
+    mean. The design-based shares are then shown beside its own."""
     hook_competition: HookMethod = "none"
     """`relative` is Clark's area factor over the coast's, `unscaled` the same without the coastwide
     term, `per_set` IPHC's factor for each set, and `etienne` Etienne's rate in weight per skate."""
@@ -210,3 +215,18 @@ class Apportionment(Section):
         if not self.bottom_area_nmi2 and not self.bottom_area:
             raise ValueError("give bottom_area_nmi2, or bottom_area to have it computed")
         return self
+
+    @model_validator(mode="after")
+    def _suits_its_model(self) -> Self:
+        if self.spatial and self.alternatives.spatial:
+            raise ValueError("name a spatial model here or under alternatives, not both")
+        if self._spatial_model and self.index != "wpue":
+            raise ValueError("a spatial model takes the place of index wpue, so leave out index")
+        stratified = any(option.depth_stratified for option in self.options.values())
+        if self.spatial and (self.depth_stratified or stratified):
+            raise ValueError("a spatial model takes depth as a covariate, not as depth_stratified")
+        return self
+
+    @property
+    def _spatial_model(self) -> str | None:
+        return self.spatial or self.alternatives.spatial

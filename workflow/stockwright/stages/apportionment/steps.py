@@ -3,7 +3,16 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from stockwright.config.offers import FittedAssessment, MeasuredBottom, Offer, Offers, SetlineSurvey
+from stockwright.config.offers import (
+    AreaSizes,
+    FittedAssessment,
+    MeasuredBottom,
+    Offer,
+    Offers,
+    SeaBed,
+    SetlineSurvey,
+    SpatialModel,
+)
 from stockwright.config.step import Step
 from stockwright.errors import SettingError, suggestion
 from stockwright.stages.apportionment.settings import Apportionment, Option
@@ -15,6 +24,9 @@ METHODS = ("survey", "commercial_wpue", "historical", "surplus_production")
 def offered(section: Apportionment) -> Iterator[Offer]:
     if section.bottom_area:
         yield MeasuredBottom("apportionment/bottom_area", section.bottom_area.polygons)
+        yield SeaBed("apportionment/bottom_area", section.bottom_area.bathymetry)
+    if section.bottom_area_nmi2:
+        yield AreaSizes("apportionment", section.bottom_area_nmi2)
 
 
 def plan_steps(section: Apportionment, offers: Offers) -> Iterator[Step]:
@@ -31,6 +43,11 @@ def plan_steps(section: Apportionment, offers: Offers) -> Iterator[Step]:
         if (assessment := offers.one(FittedAssessment)) is None:
             raise _wrong(("biomass", "assessment"), "the stock file has no assessment section.")
         needs["assessment"] = assessment.file("summary.csv")
+    settings: dict[str, Any] = {"apportionment": section}
+    if model := _spatial_model(section, offers):
+        needs["subareas"] = model.file("subareas.csv")
+        needs["covariance"] = model.file("covariance.parquet")
+        settings["smooths_years"] = model.smooths_years
     if section.bottom_area:
         needs["bottom_area"] = "apportionment/bottom_area/areas.csv"
         yield Step(
@@ -44,7 +61,7 @@ def plan_steps(section: Apportionment, offers: Offers) -> Iterator[Step]:
         )
     yield Step(
         folder="apportionment",
-        settings={"apportionment": section},
+        settings=settings,
         needs=needs,
         random=True,
         check="stockwright.stages.apportionment.given:check",
@@ -54,6 +71,14 @@ def plan_steps(section: Apportionment, offers: Offers) -> Iterator[Step]:
 
 def _wrong(key: Key, cause: str) -> SettingError:
     return SettingError(("apportionment", *key), cause)
+
+
+def _spatial_model(section: Apportionment, offers: Offers) -> SpatialModel | None:
+    name, known = section._spatial_model, offers.named(SpatialModel)
+    if name and name not in known:
+        key = ("spatial",) if section.spatial else ("alternatives", "spatial")
+        raise _wrong(key, f"this stock has no spatial model '{name}'. {suggestion(name, known)}")
+    return known.get(name or "")
 
 
 def _check_choices(section: Apportionment, option: Option, key: Key) -> None:
@@ -87,7 +112,9 @@ def _check_blends(section: Apportionment) -> None:
         others.removals is not None and has_series,
     )
     methods = [name for name, found in zip(METHODS, present, strict=True) if found]
-    for group, taken in (("given", METHODS), ("blends", (*METHODS, *others.given))):
+    modelled = ["spatial_model"] * bool(section._spatial_model)
+    methods, ours = methods + modelled, (*METHODS, *modelled)
+    for group, taken in (("given", ours), ("blends", (*ours, *others.given))):
         for name in set(getattr(others, group)) & set(taken):
             raise _wrong(("alternatives", group, name), "another method has this name.")
     for name, weights in others.blends.items():

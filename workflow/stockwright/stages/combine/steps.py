@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stockwright.config.offers import Offer, Offers, Series
+from stockwright.config.offers import Offer, Offers, SeaBed, Series
 from stockwright.config.step import Step
 from stockwright.errors import SettingError
 from stockwright.stages.combine.settings import Combine
@@ -11,6 +11,8 @@ from stockwright.stages.combine.settings import Combine
 def offered(entries: dict[str, Combine]) -> Iterator[Offer]:
     for name, combine in entries.items():
         yield Series(f"combine/{name}", made_from=tuple(combine.series))
+        if combine.seabed:
+            yield SeaBed(f"combine/{name}", combine.seabed.bathymetry)
 
 
 def plan_steps(entries: dict[str, Combine], offers: Offers) -> Iterator[Step]:

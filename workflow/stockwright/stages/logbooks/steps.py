@@ -29,8 +29,8 @@ _PUBLISHES: Publishes = {
 
 
 def offered(logbooks: dict[str, Logbook]) -> Iterator[Offer]:
-    for name in logbooks:
-        yield Hauls(f"logbooks/{name}")
+    for name, logbook in logbooks.items():
+        yield Hauls(f"logbooks/{name}", logbook.units.get("depth", "m"))
 
 
 def plan_steps(logbooks: dict[str, Logbook], offers: Offers) -> Iterator[Step]:

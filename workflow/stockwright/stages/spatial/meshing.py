@@ -1,5 +1,7 @@
 """The fixed rule that makes a mesh from the sets' positions. All lengths are in km."""
 
+from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ Points = NDArray[np.float64]
 
 LEAST_ANGLE_DEGREES = 21
 _ROUNDS = 60
+_ROUND = (10, 11, 12, 14, 16, 18, 20, 22, 25, 28, 32, 36, 40, 45, 50, 55, 60, 70, 80, 90)
 
 
 class Triangulation(NamedTuple):
@@ -51,6 +54,12 @@ def thinned(positions: Points, cutoff: float, most: int | None = None) -> Points
         waiting[tree.query_ball_point(ordered[at], cutoff, return_sorted=False)] = False
         at += int(waiting[at:].argmax())
     return ordered[kept]
+
+
+def round_lengths(least: float) -> Iterator[float]:
+    """Rising from `least`, about 12% apart. Few more data seldom change a choice among them."""
+    for power in count(int(np.floor(np.log10(least))) - 1):
+        yield from (km for digits in _ROUND if (km := float(f"{digits}e{power}")) >= least)
 
 
 def _border(points: Points, margin: float) -> Points:
