@@ -18,6 +18,7 @@ from stockwright.results.notes import Note
 from stockwright.stages.spatial.meshing import Points
 from stockwright.stages.spatial.positions import points_of
 from stockwright.stages.spatial.set_table import POSITIONS, position_columns, with_covariates
+from stockwright.stages.spatial.wording import rounded
 
 Origin = Literal["table", "polygons", "strata", "stations", "sets"]
 
@@ -97,9 +98,9 @@ def spacing_notes(cells: Cells) -> list[Note]:
     if not is_regular or 0.3 < area / side**2 < 3:
         return []
     message = (
-        f"The cells of {cells.source} are {side:.3g} km apart, which makes {side**2:.3g} km² each, "
-        f"but their cell_area is {area:.3g} km². The index is proportional to it. Check the "
-        "`units` of cell_area, x and y."
+        f"The cells of {cells.source} are {rounded(side)} km apart, which makes "
+        f"{rounded(side**2)} km² each, but their cell_area is {rounded(area)} km². The index is "
+        "proportional to it. Check the `units` of cell_area, x and y."
     )
     return [Note("warning", message)]
 

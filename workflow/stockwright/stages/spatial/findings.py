@@ -86,7 +86,7 @@ def _mesh_effect(results: Results, name: str, what: str, fit: dict[str, Any]) ->
     worst = rows.iloc[(rows["ratio"] - 1).abs().argmax()]
     change = worst["ratio"] - 1
     vertices = results.table(f"{step}/meshes/runs.csv").set_index("mesh")["vertices"][worst["mesh"]]
-    is_large = abs(change) >= LARGE_MESH_EFFECT
+    is_large = bool(abs(change) >= LARGE_MESH_EFFECT)
     yield Finding(
         kind="dependence" if is_large else "level",
         step=step,

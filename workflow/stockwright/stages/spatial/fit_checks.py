@@ -8,7 +8,7 @@ from stockwright.errors import ModelError, in_words
 from stockwright.results.notes import Note
 from stockwright.stages.spatial.model.checks import Check
 from stockwright.stages.spatial.model.fitting import Fit
-from stockwright.stages.spatial.wording import PARAMETERS, part_name
+from stockwright.stages.spatial.wording import PARAMETERS, part_name, rounded
 
 _CONVERGENCE = {
     "optimiser": "the search did not arrive",
@@ -72,7 +72,7 @@ def fit_notes(fit: Fit, secret: tuple[str, ...] = ()) -> Iterator[Note]:
 
 def _note(fit: Fit, check: Check) -> Note | None:
     what = f"The {PARAMETERS.get(check.subject, check.subject)}{_of(fit, check.part)}"
-    value, limit = _rounded(check.value), _rounded(check.limit)
+    value, limit = rounded(check.value), rounded(check.limit)
     match check.name:
         case "sigma_large":
             advice = "Try another family, and check the largest catches."
@@ -102,10 +102,6 @@ def _note(fit: Fit, check: Check) -> Note | None:
                 minor=check.subject in ("rho", "phi"),
             )
     return None
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def _of(fit: Fit, part: int) -> str:

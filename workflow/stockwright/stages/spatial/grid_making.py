@@ -22,6 +22,7 @@ from stockwright.stages.spatial.meshing import Points, round_lengths
 from stockwright.stages.spatial.positions import points_of
 from stockwright.stages.spatial.samples import Samples
 from stockwright.stages.spatial.settings import MadeGrid
+from stockwright.stages.spatial.wording import rounded
 
 _CELLS = 10_000
 """About as many cells as a default grid has within polygons."""
@@ -110,8 +111,8 @@ def station_cells(sets: pd.DataFrame, bottom_area_nmi2: Mapping[str, float]) -> 
     if not bottom_area_nmi2:
         side = float(np.median(nearest_km(points_of(cells))))
         message = (
-            f"No bottom areas are given, so each station stands for a square of {side:.3g} km, the "
-            "usual distance to the next. Give them as `grid.bottom_area_nmi2`."
+            f"No bottom areas are given, so each station stands for a square of "
+            f"{rounded(side)} km, the usual distance to the next. Give `grid.bottom_area_nmi2`."
         )
         return Cells(cells.assign(area_km2=side**2), "stations", notes=(Note("info", message),))
     cells["subarea"] = match_codes(cells["subarea"], bottom_area_nmi2)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from stockwright.config.units import dimension
-from stockwright.errors import InputError, in_words, year_runs
+from stockwright.errors import InputError, year_runs
 from stockwright.results.fleets import MIN_VESSELS
 from stockwright.results.notes import Note
 from stockwright.stages.spatial.cells import Cells
@@ -16,6 +16,7 @@ from stockwright.stages.spatial.positions import points_of
 from stockwright.stages.spatial.samples import Samples
 from stockwright.stages.spatial.set_table import COUNT_FAMILIES
 from stockwright.stages.spatial.settings import Spatial
+from stockwright.stages.spatial.wording import rounded
 
 MOST_SUBAREAS = 60
 _LEAST_CATCHES = 10
@@ -158,14 +159,18 @@ def _far_covariates(
         beyond = np.abs(at - (bottom + top) / 2) > (0.5 + _FAR) * (top - bottom)
         if beyond.any():
             far |= beyond
-            sets = "" if samples.secret else f", against {low:.4g} to {high:.4g} in the sets"
-            told.append(f"{name} runs from {values.min():.4g} to {values.max():.4g}{sets}")
+            sets = (
+                "" if samples.secret else f", against {rounded(low)} to {rounded(high)} in the sets"
+            )
+            told.append(
+                f"{name} runs from {rounded(values.min())} to {rounded(values.max())}{sets}"
+            )
     if told:
         share = area[far].sum() / area.sum()
         yield Note(
             "warning",
             f"In {max(share, 0.001):.1%} of the grid's area a covariate is far outside the range "
-            f"of the {samples.word}s: {in_words(told)}. The density there is extrapolated. Check "
+            f"of the {samples.word}s: {'; '.join(told)}. The density there is extrapolated. Check "
             "that both have the same unit, or leave those cells out.",
             minor=bool(share < 0.01),
         )

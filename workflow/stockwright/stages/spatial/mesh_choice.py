@@ -76,7 +76,7 @@ def given_mesh(vertices: pd.DataFrame, spec: TableSpec) -> Mesh:
     table = read_strict(spec, TRIANGLES).frame
     triangles, count = table[list(_CORNERS)].to_numpy(np.intp), len(vertices)
     if (wrong := ((triangles < 0) | (triangles >= count)).any(axis=1)).any():
-        from_one = triangles.min() == 1 and triangles.max() == count
+        from_one = (triangles.min(), triangles.max()) == (1, count)
         raise InputError(
             f"{spec.file_names()}, line {table['line'][wrong].iloc[0]}: a corner is not among the "
             f"{count:,} vertices, which are counted from 0."

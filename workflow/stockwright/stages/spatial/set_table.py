@@ -14,7 +14,6 @@ from stockwright.inputs.reader import read_table
 from stockwright.inputs.rows import Rows
 from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.checks import swapped_positions
-from stockwright.results.notes import Note
 from stockwright.stages.spatial.samples import Samples
 from stockwright.stages.spatial.settings import Spatial
 

@@ -38,6 +38,13 @@ def part_name(family: str, part: int) -> str:
     return ("encounter", "positive")[part - 1]
 
 
+def rounded(value: float) -> str:
+    """For a message: three digits, or a whole number with its thousands."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{round(value, 4):.3g}"
+
+
 def printed_unit(unit: str) -> str:
     """`lb/skate × nmi²` for `relative (lb/skate × nmi2)`."""
     inner = unit.removeprefix("relative (").removesuffix(")")
