@@ -52,7 +52,7 @@ class Survey:
         sets = pd.DataFrame({"year": np.repeat(self.years, 120), "x": x, "y": y})
         sets["depth"] = self.depth(sets)
         sets["effort"] = rng.uniform(0.02, 0.06, 600)
-        sets["vessel"] = rng.choice(["Alba", "Brisa", "Coral", "Delta"], 600)
+        sets["vessel"] = rng.choice(["Alba", "Brisa", "Coral", "Dorada"], 600)
         mean = self.density(sets) * sets["effort"]
         shoals = rng.poisson(mean**0.5 / 0.75)
         sets["catch"] = rng.gamma(np.maximum(shoals, 1), 0.75 * mean**0.5) * (shoals > 0)

@@ -29,7 +29,7 @@ def with_units(name, **units):
 
 def test_the_index_and_the_shares_find_the_truth(fitted, survey):
     results = fitted(extra_series=["subareas"])
-    by_series = {name: rows for name, rows in index(results).groupby("series")}
+    by_series = dict(list(index(results).groupby("series")))
     whole = by_series["cod"]
     assert (abs(np.log(whole["index"] / survey.truth)) < 2.5 * whole["se_log"]).all()
     parts = by_series["cod.east"]["index"].to_numpy() + by_series["cod.west"]["index"].to_numpy()
@@ -182,6 +182,12 @@ def test_without_a_grid_the_squares_that_were_fished_are_one(fitted, survey):
     assert "No grid is given" in told(results, "info")
 
 
+def test_residuals_tell_of_a_family_that_does_not_fit(fitted, survey):
+    heavy = np.exp(np.random.default_rng(3).standard_t(2, 600).clip(-7, 7))
+    sets = survey.sets.assign(catch=survey.sets["catch"] * heavy)
+    assert "residuals are far from normal" in told(fitted(sets, family="delta_gamma"))
+
+
 def moved(table, **changes):
     table = table.copy()
     for column, value in changes.items():
@@ -249,7 +255,7 @@ def test_a_given_mesh_must_hold_every_set_and_cell(fitted, survey):
         InputError, match=r"sets.csv, line 6: this set lies outside the mesh \(1 of"
     ):
         fitted(moved(survey.sets, x=120), mesh=mesh)
-    with pytest.raises(InputError, match="grid.csv, line 6: this cell lies outside the mesh"):
+    with pytest.raises(InputError, match=r"grid.csv, line 6: this cell lies outside the mesh"):
         fitted(cells=moved(survey.grid, y=-10), mesh=mesh)
     (triangles + 1).to_csv("t.csv", index=False)
     with pytest.raises(InputError, match="counted from 1"):

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from stockwright.errors import ModelError, in_words
 from stockwright.results.notes import Note
@@ -68,6 +70,22 @@ def fit_notes(fit: Fit, secret: tuple[str, ...] = ()) -> Iterator[Note]:
             "Try the model without that covariate or field.",
         )
     yield from filter(None, (_note(fit, each) for each in failed))
+
+
+def residual_notes(residuals: pd.Series) -> Iterator[Note]:
+    """With thousands of sets any test rejects, so the departure must also be large."""
+    ordered = np.sort(residuals.dropna())
+    count = len(ordered)
+    gap = np.abs(ndtr(ordered) - (np.arange(count) + 0.5) / count).max()
+    beyond, expected = int((np.abs(ordered) > 3).sum()), 2 * ndtr(-3) * count
+    if gap > max(0.05, 2 / np.sqrt(count)) or beyond > 5 * expected + 3:
+        yield Note(
+            "warning",
+            f"The quantile residuals are far from normal: their distribution is up to {gap:.0%} "
+            f"off, and {beyond:,} lie beyond ±3 where {rounded(round(expected, 1))} are expected. "
+            "The intervals may be too narrow. Try another `family`, such as delta_lognormal for a "
+            "few huge catches.",
+        )
 
 
 def _note(fit: Fit, check: Check) -> Note | None:

@@ -84,6 +84,10 @@ def _years(years: list[int] | pd.Index) -> str:
     return ", ".join(year_runs(years))
 
 
+def _span(low: float, high: float) -> str:
+    return f"{rounded(low)} to {rounded(high)}"
+
+
 def _catches(samples: Samples, settings: Spatial) -> Iterator[Note]:
     catch, word = samples.frame["catch"], samples.word
     caught = (catch > 0).groupby(samples.frame["year"]).mean()
@@ -159,12 +163,8 @@ def _far_covariates(
         beyond = np.abs(at - (bottom + top) / 2) > (0.5 + _FAR) * (top - bottom)
         if beyond.any():
             far |= beyond
-            sets = (
-                "" if samples.secret else f", against {rounded(low)} to {rounded(high)} in the sets"
-            )
-            told.append(
-                f"{name} runs from {rounded(values.min())} to {rounded(values.max())}{sets}"
-            )
+            against = f", against {_span(low, high)}" * (not samples.secret)
+            told.append(f"{name} runs from {_span(values.min(), values.max())}{against}")
     if told:
         share = area[far].sum() / area.sum()
         yield Note(

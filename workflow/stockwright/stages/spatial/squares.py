@@ -66,7 +66,8 @@ def _side(prepared: Prepared) -> float:
     points = prepared.ground.cells
     extent, nearest = max(float(np.ptp(points, axis=0).max()), 1.0), nearest_km(points)
     if prepared.samples.secret:
-        return next(round_lengths(extent / _ACROSS_IF_RESTRICTED))
+        usual = np.ptp(np.quantile(prepared.ground.sets, [0.02, 0.98], axis=0), axis=0).max()
+        return next(round_lengths(max(usual, 1.0) / _ACROSS_IF_RESTRICTED))
     spacing = float(f"{np.median(nearest):.6g}")
     if np.mean(np.abs(nearest / spacing - 1) < 0.02) > 0.9:
         return spacing * float(np.ceil(extent / _ACROSS / spacing))
