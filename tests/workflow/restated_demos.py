@@ -113,7 +113,9 @@ RESTATEMENTS = {
         {
             "setline/.*": "catch|wpue.*|se|se_(stratified|paired|independent)|change",
             "apportionment/density.csv": "index|adjusted.*",
+            "spatial/.*": "(design_)?(index.*|lower|upper)|density(_uncorrected)?|catch|expected",
         },
+        shifted=tuple(f"spatial/survey/{n}" for n in ("parameters.csv", "fit.json", "checks.csv")),
     ),
     "demo-saithe": Restatement(
         saithe,
