@@ -7,7 +7,12 @@ from stockwright.plan.jobs import Job, run
 from stockwright.stages.spatial import tables
 from stockwright.stages.spatial.comparison import comparison_table, design_based
 from stockwright.stages.spatial.estimation import Estimated, estimate
-from stockwright.stages.spatial.fit_checks import checks_table, fit_notes, residual_notes
+from stockwright.stages.spatial.fit_checks import (
+    checks_table,
+    correction_notes,
+    fit_notes,
+    residual_notes,
+)
 from stockwright.stages.spatial.mesh_choice import ROUGH_VERTICES, mesh_tables
 from stockwright.stages.spatial.preparation import Prepared, prepare
 from stockwright.stages.spatial.settings import Spatial
@@ -48,10 +53,11 @@ def main(job: Job) -> None:
     squares, about_map, withheld = map_squares(prepared, density, residuals)
     design, method = design_based(prepared)
     job.note([*fit_notes(found.fit, samples.secret), *residual_notes(residuals["residual"])])
-    job.note(withheld)
+    index = found.series("")
+    job.note([*correction_notes(index, tables.subarea_table(found, "")), *withheld])
     write_series(job, found)
     job.write(
-        comparison=comparison_table(found.series(""), design),
+        comparison=comparison_table(index, design),
         distribution=tables.distribution_table(found),
         parameters=tables.estimate_table(found.fit.parameters),
         derived=tables.estimate_table(found.fit.derived),

@@ -93,6 +93,11 @@ def test_polygons_take_their_depths_from_a_bathymetry(stock, survey, sets):
     assert set(cells["depth"]) == {100}
     # The northern half is far deeper than any set.
     assert_allclose(cells.groupby("subarea", observed=True)["area_km2"].sum(), 2500, rtol=0.02)
+    in_fathoms = sets.assign(depth=sets["depth"] / 1.8288)
+    stock.write(
+        {"spatial": {"cod": survey.model(grid=grid | {"depth_m": [0, 500]})}}, sets=in_fathoms
+    )
+    assert any("times as deep as they say" in each.message for each in check_stock("test"))
 
 
 def test_the_apportionment_takes_the_models_shares(stock, sets, repository):

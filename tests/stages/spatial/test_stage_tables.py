@@ -180,6 +180,27 @@ def test_without_a_grid_the_squares_that_were_fished_are_one(fitted, survey):
     results = fitted(grid=None, mesh=None)
     assert results.json("spatial/cod/fit.json")["grid"]["area_km2"] == pytest.approx(1e4, rel=0.2)
     assert "No grid is given" in told(results, "info")
+    sets = survey.sets.rename(columns={"depth": "z"})
+    assert "The grid has no z" in told(fitted(sets, grid=None, covariates=["z"]))
+
+
+def test_a_column_called_area_may_be_the_effort_or_the_cells_size(fitted, survey):
+    cells = survey.grid.rename(columns={"cell_area": "area"}).drop(columns="subarea")
+    results = fitted(
+        survey.sets.rename(columns={"effort": "area"}),
+        cells.assign(area=cells["area"] + cells["x"] / 1e6),
+        sets=with_units("sets", effort="km2") | {"columns": {"effort": "area"}},
+        grid=with_units("grid", cell_area="km2") | {"columns": {"cell_area": "area"}},
+    )
+    assert results.table("spatial/cod/subareas.csv").empty
+    assert_allclose(index(results)["index"], survey.truth, rtol=0.2)
+
+
+def test_a_cell_may_be_in_no_subarea(fitted, survey):
+    cells = survey.grid.assign(subarea=survey.grid["subarea"].where(survey.grid["x"] > 50))
+    shares = fitted(cells=cells).table("spatial/cod/subareas.csv")
+    assert set(shares["subarea"]) == {"east"}
+    assert shares["share"].between(0.6, 0.8).all()
 
 
 def test_residuals_tell_of_a_family_that_does_not_fit(fitted, survey):

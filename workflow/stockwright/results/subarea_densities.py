@@ -24,8 +24,8 @@ class SubareaDensities:
     def read(cls, subareas: Path, covariance: Path) -> Self:
         """Each year has one correction for bias, so the densities keep the model's own shares."""
         table = read_result(subareas, text=("series", "subarea", "density_unit"))
-        sums = table.groupby("year")[["index", "index_uncorrected"]].transform("sum")
-        correction = (sums["index"] / sums["index_uncorrected"]).fillna(1)
+        sums = table.dropna(subset="index").groupby("year")[["index", "index_uncorrected"]].sum()
+        correction = table["year"].map(sums["index"] / sums["index_uncorrected"]).fillna(1)
         rows = table[["subarea", "year"]].assign(density=table["density_uncorrected"] * correction)
         matrix = read_result(covariance).set_index(["series", "year"])
         at = matrix.index.get_indexer(pd.MultiIndex.from_frame(table[["series", "year"]]))

@@ -17,7 +17,7 @@ from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.results.notes import Note
 from stockwright.stages.spatial.meshing import Points
 from stockwright.stages.spatial.positions import points_of
-from stockwright.stages.spatial.set_table import POSITIONS, position_columns, with_covariates
+from stockwright.stages.spatial.set_table import DEPTH, POSITIONS, position_columns, with_covariates
 from stockwright.stages.spatial.wording import rounded
 
 Origin = Literal["table", "polygons", "strata", "stations", "sets"]
@@ -73,12 +73,8 @@ def nearest_km(points: Points) -> np.ndarray:
 
 def read_grid(spec: TableSpec, kinds: Mapping[str, str], years: list[int]) -> Cells:
     """`kinds` are the covariates that vary among the cells, and `years` those to predict."""
-    schema = GRID
-    if str(spec.columns.get("cell_area", "")).casefold() == "area":
-        schema = GRID.adding({"subarea": Column("text", required=False)})
-    if "depth" in kinds:
-        schema = schema.adding({"depth": Column("number", unit="m")})
-    table = read_strict(spec, with_covariates(schema, kinds))
+    schema = GRID.adding({"depth": DEPTH} if "depth" in {*kinds, *spec.units} else {})
+    table = read_strict(spec, with_covariates(schema, spec, kinds))
     frame, source, unit = table.frame, spec.file_names(), table.units["cell_area"]
     if "lat" in frame and (impossible := frame["lat"].abs() > 90).any():
         line = frame.loc[impossible, "line"].iloc[0]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockwright.results.index_table import index_table
-from stockwright.stages.spatial.fit_checks import require_convergence
+from stockwright.stages.spatial.fit_checks import require_convergence, require_index
 from stockwright.stages.spatial.model.fitting import Fit, fit
 from stockwright.stages.spatial.model.mesh import Mesh
 from stockwright.stages.spatial.model.prediction import Grid, Prediction, predict
@@ -41,6 +41,8 @@ class Estimated:
                 for each in (found.subarea_index, found.subarea_corrected, found.subarea_se_log)
             )
         )
+        # The correction is of the first order, and fails where hardly anything is known.
+        corrected = np.where((corrected > 0) | self.nothing_caught, corrected, np.nan)
         scale = np.where(self.nothing_caught, 0, unit.factor)
         chosen = corrected if self.prepared.settings.bias_correction else plain
         se_log = np.where(self.nothing_caught, np.nan, se_log)
@@ -77,4 +79,6 @@ def estimate(
         lambda year: design.of(cells.in_year(year), prepared.held),
         cells.subareas,
     )
-    return Estimated(prepared, found, predict(found, grid, maps=maps, threads=threads))
+    estimated = Estimated(prepared, found, predict(found, grid, maps=maps, threads=threads))
+    require_index(estimated.series("")[~estimated.nothing_caught])
+    return estimated

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from stockwright.errors import ModelError, in_words
+from stockwright.errors import ModelError, in_words, year_runs
 from stockwright.results.notes import Note
 from stockwright.stages.spatial.model.checks import Check
 from stockwright.stages.spatial.model.fitting import Fit
@@ -36,6 +36,30 @@ def require_convergence(fit: Fit) -> None:
         "iid` or `off`, no anisotropy, fewer covariates), another family, or another "
         "`mesh.cutoff_km`."
     )
+
+
+def require_index(index: pd.DataFrame) -> None:
+    if (lacking := ~np.isfinite(index["upper"]) | (index["index"] <= 0)).any():
+        raise ModelError(
+            f"The spatial model gives no finite index for {in_words(index['year'][lacking])}. Try "
+            "fewer covariates, or a grid that keeps within the range of the sets."
+        )
+
+
+def correction_notes(index: pd.DataFrame, subareas: pd.DataFrame) -> Iterator[Note]:
+    """The correction for bias is 1 + v/2 in place of exp(v/2), which holds while it is small."""
+    factor = index["index"] / index["index_uncorrected"].where(index["index"] > 0)
+    if len(years := index["year"][(factor > 2) | (factor < 0.5)]):
+        yield Note(
+            "warning",
+            f"In {', '.join(year_runs(years))} the correction for bias more than doubles or halves "
+            "the index, and is then only rough: the sets say little of much of the grid. Try "
+            "`time: ar1`, or a smaller grid.",
+            years=tuple(years),
+        )
+    if len(names := subareas["subarea"][subareas["index"].isna()].unique()):
+        message = f"Too little is known of {in_words(names)} to correct its index in some years."
+        yield Note("warning", f"{message} Try `bias_correction: false`, or larger subareas.")
 
 
 def checks_table(fit: Fit, secret: tuple[str, ...]) -> pd.DataFrame:

@@ -67,7 +67,23 @@ def polygon_cells(grid: MadeGrid, sets: pd.DataFrame, plane: Plane) -> Cells:
     if grid.bathymetry and len(fished) and not grid.depth_m:
         message = f"The grid has the depths of the sets, from {shallow:,.0f} to {deep:,.0f} m."
         notes["depths"] = Note("info", f"{message} Set `grid.depth_m` for others.")
-    return Cells(cells.reset_index(drop=True), "polygons", notes=(*areas.notes, *notes.values()))
+    found = (*areas.notes, *notes.values(), *_depth_notes(grid.bathymetry, sets, plane))
+    return Cells(cells.reset_index(drop=True), "polygons", notes=found)
+
+
+def _depth_notes(sea_bed: Bathymetry | None, sets: pd.DataFrame, plane: Plane) -> list[Note]:
+    """Depths in fathoms or feet that are taken as metres show against the bathymetry."""
+    if sea_bed is None or "depth" not in sets:
+        return []
+    sample = sets[sets["depth"] > 0].iloc[:: max(1, len(sets) // 5000)]
+    ratios = depth_at(sea_bed, *plane.unproject(points_of(sample))) / sample["depth"]
+    if not (ratios > 0).any() or 2 / 3 < (usual := ratios[ratios > 0].median()) < 1.5:
+        return []
+    message = (
+        f"At the sets, the bathymetry is usually {rounded(usual)} times as deep as they say. The "
+        "grid's depths then do not match the model's. Check the `units` of both."
+    )
+    return [Note("warning", message)]
 
 
 def stratum_cells(grid: MadeGrid, samples: Samples, plane: Plane) -> Cells:

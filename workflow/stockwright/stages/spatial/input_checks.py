@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from stockwright.config.units import dimension
-from stockwright.errors import InputError, year_runs
+from stockwright.errors import InputError, in_words, year_runs
 from stockwright.results.fleets import MIN_VESSELS
 from stockwright.results.notes import Note
 from stockwright.stages.spatial.cells import Cells
@@ -16,6 +16,7 @@ from stockwright.stages.spatial.positions import points_of
 from stockwright.stages.spatial.samples import Samples
 from stockwright.stages.spatial.set_table import COUNT_FAMILIES
 from stockwright.stages.spatial.settings import Spatial
+from stockwright.stages.spatial.terms import LABELS
 from stockwright.stages.spatial.wording import rounded
 
 MOST_SUBAREAS = 60
@@ -68,6 +69,7 @@ def notes_on(
         *_empty_years(samples, years),
         *_far_places(samples, cells),
         *_far_covariates(samples, cells, design, held),
+        *_held_unasked(samples, held),
         *_few_vessels(samples),
     ]
 
@@ -173,6 +175,18 @@ def _far_covariates(
             f"of the {samples.word}s: {'; '.join(told)}. The density there is extrapolated. Check "
             "that both have the same unit, or leave those cells out.",
             minor=bool(share < 0.01),
+        )
+
+
+def _held_unasked(samples: Samples, held: Mapping[str, str | None]) -> Iterator[Note]:
+    """A vessel or a month is no property of the ground. Anything else may be."""
+    usual = (*LABELS, *samples.secret)
+    if names := [name for name, value in held.items() if value is None and name not in usual]:
+        yield Note(
+            "warning",
+            f"The grid has no {in_words(names)}, so every cell takes the mean of the "
+            f"{samples.word}s, as suits what affects only the catchability. Give a table as `grid` "
+            "if it describes the ground, or else state a value under `predict_at`.",
         )
 
 

@@ -1,6 +1,8 @@
 """The mesh of a model: read from its files, or made at a cutoff that the computer can bear."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -47,15 +49,11 @@ class Ground:
         return len(triangulate(self.sets, cutoff_km, self.cells).vertices) <= most
 
     def finest_cutoff(self, most: int) -> float:
-        """Coming down the round lengths from the sets' extent, the last that gives so few."""
-        extent = max(float(np.ptp(self.sets, axis=0).max()), 1.0)
-        lengths = round_lengths(extent / 500)
-        cutoff, *finer = [next(lengths) for _ in range(54)][::-1]
-        for each in finer:
-            if not self.fits(each, max(most, LEAST_VERTICES)) and each < extent / 5:
-                break
-            cutoff = each
-        return cutoff
+        """The round length, found by halving, below which the mesh has more vertices than that."""
+        extent, most = max(float(np.ptp(self.sets, axis=0).max()), 1.0), max(most, LEAST_VERTICES)
+        lengths = list(takewhile(lambda km: km < extent / 3, round_lengths(extent / 500)))
+        at = bisect_left(lengths, True, key=lambda km: self.fits(km, most))
+        return lengths[min(at, len(lengths) - 1)]
 
     def usual_cutoff(self) -> float:
         """Few sets cannot inform many vertices."""

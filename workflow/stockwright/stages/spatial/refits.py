@@ -20,12 +20,15 @@ def refit(
     """The indices with their ratio to `index`, the model's own; and a row for each refit."""
     ground, own = prepared.ground, len(prepared.mesh.vertices)
     cutoff = prepared.cutoff_km or ground.finest_cutoff(own)
-    finer = float(f"{cutoff / _STEP:.2g}")
+    coarser, finer = (float(f"{km:.2g}") for km in (cutoff * _STEP, cutoff / _STEP))
+    if not ground.fits(coarser, int(0.8 * own)):
+        # Fixed stations may all be farther apart than both cutoffs.
+        coarser = max(coarser, ground.finest_cutoff(own // 2))
     if not ground.fits(finer, ground.limit):
         finer = ground.finest_cutoff(ground.limit)
     reference = index.set_index("year")["index"].where(lambda values: values > 0)
     indices, runs, notes = [], [], []
-    for name, km, sign in (("coarser", float(f"{cutoff * _STEP:.2g}"), -1), ("finer", finer, 1)):
+    for name, km, sign in (("coarser", coarser, -1), ("finer", finer, 1)):
         mesh = ground.mesh(km)
         if sign * (len(mesh.vertices) - own) < 0.05 * own:
             message = f"No {name} mesh was tried: the sets or the limit on its size allow none."

@@ -51,12 +51,14 @@ SETS = Schema(
 )
 
 
-def with_covariates(schema: Schema, kinds: Mapping[str, str], required: bool = True) -> Schema:
+def with_covariates(schema: Schema, spec: TableSpec, kinds: Mapping[str, str]) -> Schema:
     """A covariate that the table already declares keeps its declaration."""
+    if any(str(spec.columns.get(name)).casefold() == "area" for name in ("effort", "cell_area")):
+        schema = schema.adding({"subarea": Column("text", required=False)})
     added = {
-        name: replace(schema.columns[name], required=required and name not in POSITIONS)
+        name: replace(schema.columns[name], required=name not in POSITIONS)
         if name in schema.columns
-        else Column("text" if kind == "factor" else "number", required=required)
+        else Column("text" if kind == "factor" else "number")
         for name, kind in kinds.items()
         if name != "year"
     }
@@ -113,11 +115,11 @@ def _open(spec: TableSpec, settings: Spatial) -> Rows:
     base, kinds = SETS, settings.columns
     if settings.family in COUNT_FAMILIES:
         base = SETS.adding({"catch": replace(SETS.columns["catch"], assumed="number")})
-    table = read_table(spec, schema := with_covariates(base, kinds))
+    table = read_table(spec, schema := with_covariates(base, spec, kinds))
     numbers = {term.column for term in settings.terms if term.needs_number} | set(SETS.columns)
     worded = [name for name in kinds if name not in numbers and table.frame[name].isna().all()]
     if worded:
-        schema = with_covariates(base, kinds | dict.fromkeys(worded, "factor"))
+        schema = with_covariates(base, spec, kinds | dict.fromkeys(worded, "factor"))
         table = read_table(spec, schema)
     return Rows(spec, schema, table)
 
