@@ -109,7 +109,8 @@ def assert_figures_agree(both, demo):
                     (
                         axes.get_xlabel() or axes.figure.get_supxlabel(),
                         axes.get_ylabel() or axes.figure.get_supylabel(),
-                        "",
+                        # A colour bar's colours are the values along it.
+                        axes.get_xlabel() if axes.get_label() == "<colorbar>" else "",
                     )
                     for axes in (before, after)
                 ]
@@ -144,8 +145,11 @@ def assert_same_text(old, new, demo):
 
 
 def printed(text):
-    """A number, and the size of its last digit."""
-    return float(text.replace(",", "")), 10.0 ** -len(text.partition(".")[2])
+    """A number, and the size of its last digit. Whole thousands may have only three that count."""
+    digits = text.replace(",", "")
+    if text.endswith(",000") and len(digits.rstrip("0")) <= 3:
+        return float(digits), 10.0 ** (len(digits) - 3)
+    return float(digits), 10.0 ** -len(text.partition(".")[2])
 
 
 def written(results, stock, reports):
