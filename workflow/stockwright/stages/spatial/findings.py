@@ -109,14 +109,13 @@ def _agreement(comparison: pd.DataFrame, name: str, what: str) -> Iterator[Findi
         return
     usual = float(np.exp(np.log(ratios).mean()))
     conflicts = not 1 / _CONFLICT < usual < _CONFLICT
-    span = (
-        f", and from {number(ratios.min(), 2)} to {number(ratios.max(), 2)} times in single years"
-    )
+    low, high = number(ratios.min(), 2), number(ratios.max(), 2)
+    span = f" on average, and from {low} to {high} times in single years"
     yield Finding(
         kind="conflict" if conflicts else "level",
         step=f"spatial/{name}",
         subject="design",
-        text=f"{_opening(what)} is {number(usual, 2)} times the design-based one on average"
+        text=f"{_opening(what)} is {number(usual, 2)} times the design-based one"
         f"{span * (len(ratios) > 1)}.",
         bearing=Bearing.MEDIUM if conflicts else Bearing.LOW,
         numbers={"ratio": usual},
