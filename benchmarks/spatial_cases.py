@@ -33,7 +33,7 @@ FURTHER: dict[str, tuple[str, dict[str, str]]] = {
         "pcod_tweedie_100",
         {"family": "delta_gamma", "spatial": "off", "spatiotemporal": "ar1"},
     ),
-    "anisotropic_ar1": ("pcod_tweedie_100", {"spatiotemporal": "ar1", "anisotropic": "yes"}),
+    "anisotropic_ar1": ("pcod_ar1", {"anisotropic": "yes"}),
     "no_fields": ("pcod_tweedie_100", {"spatial": "off", "spatiotemporal": "off"}),
 }
 # The further cases are there to compare answers, for which a thinned grid will do.

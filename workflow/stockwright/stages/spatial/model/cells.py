@@ -26,11 +26,12 @@ class Cells:
     """The density per unit of effort at the mode, m, and `slope` = ∂ ln m / ∂η by predictor."""
 
     def __init__(self, fit: Fit, cells: Projection, design: np.ndarray, year: int) -> None:
-        self._cells, self._design, self._posterior = cells, design, fit.posterior
+        # Without the other years' effects, a year costs the same however many there are.
+        used = design.any(axis=0)
+        self._cells, self._design, self._posterior = cells, design[:, used], fit.posterior
         parts = fit.posterior.predictors
-        eta = np.array(
-            [design @ p.beta + cells.values @ p.at_vertices(p.point.mode.u, year) for p in parts]
-        )
+        eta = np.array([cells.values @ part.at_vertices(part.point.mode.u, year) for part in parts])
+        eta += [self._design @ part.beta[used] for part in parts]
         self.slope = np.ones_like(eta)
         # ∂² ln m / ∂η₁², the only second derivative that is not zero.
         bend = np.zeros(eta.shape[1])
@@ -49,7 +50,8 @@ class Cells:
             for other_slope, other in zip(self.slope, parts, strict=True):
                 self._variance += slope * other_slope * part.covariance(other, cells, year)
         self._bias += self._variance / 2
-        self._slopes = [part.slopes(year, len(fit.posterior.covariance)) for part in parts]
+        slopes = [part.slopes(year, len(fit.posterior.covariance)) for part in parts]
+        self._slopes = [(of_beta[used], of_fields) for of_beta, of_fields in slopes]
 
     def sums(self, weights: np.ndarray) -> Sums:
         """`weights` has a row for each cell, and the cells' areas in its first column."""
@@ -65,12 +67,16 @@ class Cells:
 
     def se_log(self) -> np.ndarray:
         """The error of each cell's ln m, with that of the parameters."""
-        variance = self._variance.copy()
-        for start in range(0, len(variance), 10_000):
-            rows = slice(start, start + 10_000)
-            change = sum(
-                slope[rows, None] * (self._design[rows] @ of_beta + self._cells.values[rows] @ of_u)
-                for slope, (of_beta, of_u) in zip(self.slope, self._slopes, strict=True)
-            )
-            variance[rows] += np.einsum("gj,gj->g", change @ self._posterior.covariance, change)
+        variance, design, cells = self._variance.copy(), self._design, self._cells
+        elements = self._posterior.points[0].system.states.elements
+        parts = list(zip(self.slope, self._slopes, strict=True))
+        for slope, of_first in parts:
+            beta, fields = (each @ self._posterior.covariance for each in of_first)
+            for other_slope, (other_beta, other_fields) in parts:
+                with_beta = design @ (other_beta @ beta.T) + cells.values @ (
+                    2 * other_fields @ beta.T
+                )
+                on_pattern = (fields[elements.rows] * other_fields[elements.columns]).sum(axis=1)
+                covariance = (with_beta * design).sum(axis=1) + cells.products @ on_pattern
+                variance += slope * other_slope * covariance
         return np.sqrt(variance)

@@ -19,18 +19,27 @@ _STEP = 3e-5
 # Pairs of years further apart are left out of the last term, which keeps time linear in years.
 _LAGS = 12
 _POINTS_AT_ONCE = 512
+_SMALL_FACTOR = 1e7
+# Covariates that together separate zeros from catches leave a direction with no curvature. This
+# gives it a huge standard error, where rounding would decide if the Hessian is positive definite.
+_FLAT = 1e-9
 
 
 def hessian(point: Point, spread: Spread = map) -> np.ndarray:
     system, count = point.system, len(point.theta)
     result, gradient = np.zeros((count, count)), point.gradient
-    result[system.fixed, system.fixed] = _fixed_block(point)
+    result[system.fixed, system.fixed] = _fixed_block(point) + _FLAT * np.eye(system.fixed.stop)
     others = slice(system.fixed.stop, count)
+    # Threads share out the years if those are independent, and else the columns if memory allows.
+    numbers = system.states.size * (system.states.width + point.factor.width)
+    by_column = len(point.factor.branches) == 1 and numbers < _SMALL_FACTOR
+    columns, years = (spread, map) if by_column else (map, spread)
 
     def difference(direction: np.ndarray) -> np.ndarray:
-        return (Point(system, point.theta + _STEP * direction, point).gradient - gradient) / _STEP
+        moved = Point(system, point.theta + _STEP * direction, point, spread=years)
+        return (moved.gradient - gradient) / _STEP
 
-    for j, column in enumerate(spread(difference, np.eye(count)[others]), others.start):
+    for j, column in enumerate(columns(difference, np.eye(count)[others]), others.start):
         result[j], result[system.fixed, j] = column, column[system.fixed]
     return (result + result.T) / 2
 

@@ -79,7 +79,10 @@ def _effects(sets: Sets, part: int, typical: float, limits: tuple[Cause, ...]) -
         fixed[column] += max(typical, 0) if cause == "no zeros" else min(typical, 0)
     for column in np.flatnonzero(~design[rows].any(axis=0)).tolist():
         among = caught[design[:, column] != 0]
-        causes.setdefault(column, "no zeros" if part == 1 and among.any() else "no catches")
+        if part == 2 or not among.any():
+            causes.setdefault(column, "no catches")
+        elif among.all() or column not in levels:
+            causes.setdefault(column, "no zeros")
     free = [column for column in range(len(fixed)) if column not in causes]
     basis = np.zeros((len(fixed), len(free)))
     among_which = "the sets with a catch" if part == 2 else "the levels with both zeros and catches"
@@ -102,7 +105,10 @@ def _basis(design: np.ndarray, names: tuple[str, ...], among: str) -> np.ndarray
     norms = np.linalg.norm(root, axis=0)
     for column in np.flatnonzero(np.abs(root.diagonal()) <= 1e-10 * norms)[:1]:
         if not norms[column]:
-            raise ModelError(f"The effect {names[column]} is zero in all of {among}. Leave it out.")
+            raise ModelError(
+                f"The effect {names[column]} cannot be estimated, as it does not occur in {among}. "
+                "Leave out its sets, or a covariate."
+            )
         weights = solve_triangular(root[:column, :column], root[:column, column])
         others = np.flatnonzero(np.abs(weights) * norms[:column] > 1e-6 * norms[column])
         raise ModelError(

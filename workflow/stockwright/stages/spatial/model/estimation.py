@@ -20,6 +20,8 @@ from stockwright.stages.spatial.model.specification import Fields, Specification
 from stockwright.stages.spatial.model.starts import Scales, starting_values
 from stockwright.stages.spatial.model.system import System
 
+# After this many, no further start is tried. A fit usually takes 10 to 30.
+_EVALUATIONS = 300
 _FIELD_NAMES: tuple[Literal["spatial", "spatiotemporal"], ...] = ("spatial", "spatiotemporal")
 
 
@@ -47,6 +49,11 @@ class Solution:
     keys: list[Key]
     optimum: Optimum
     collapsed: list[Collapse]
+    evaluations: int
+
+    @property
+    def converged(self) -> bool:
+        return all(check.passed for check in convergence([self.optimum]))
 
 
 class Estimation:
@@ -59,7 +66,6 @@ class Estimation:
         self._drop, self._spread = drop, spread
         gaps = tuple(np.diff(np.unique(sets.year)).tolist())
         self.scales = Scales(elements.mesh.edge_length(sets.position), sets.extent, gaps)
-        self.evaluations = 0
 
     def objective(self, model: Specification, group: Sequence[Sequence[Effects]]) -> Objective:
         systems = [System(self._elements, self._sets, model, each, self._years) for each in group]
@@ -67,28 +73,28 @@ class Estimation:
 
     def solve(self, model: Specification, group: Sequence[Sequence[Effects]]) -> Solution:
         plain = self.objective(Specification(model.family, (Fields(False, "off"),)), group)
-        found: list[tuple[bool, Solution]] = []
+        best, evaluations = None, 0
         for range_km in self.scales.ranges:
             try:
                 glm = Search(plain, *starting_values(plain, self.scales, range_km, {}))
                 glm.descend(0.1)
                 known = dict(zip(plain.keys, glm.at.theta, strict=True))
-                solution = self._from(model, group, range_km, known)
+                found = self._from(model, group, range_km, known)
             except np.linalg.LinAlgError:
                 continue
-            converged = all(check.passed for check in convergence([solution.optimum]))
-            found.append((converged, solution))
+            evaluations += found.evaluations
+            best = min(best or found, found, key=lambda s: (not s.converged, s.optimum.at.value))
             # A part that has lost all its fields may only have started at the wrong range.
-            left = without(model, solution.collapsed).fields
-            if converged and all(left[each.part - 1].count for each in solution.collapsed):
+            left = without(model, best.collapsed).fields
+            settled = best.converged and all(left[each.part - 1].count for each in best.collapsed)
+            if settled or evaluations > _EVALUATIONS:
                 break
-            found = [_best(found)]
-        if not found:
+        if not best:
             raise ModelError(
                 "The likelihood cannot be computed from any start. Look for catches or efforts "
                 "that are wrong by orders of magnitude, or try another family."
             )
-        return _best(found)[1]
+        return replace(best, evaluations=evaluations)
 
     def _from(
         self,
@@ -101,14 +107,14 @@ class Estimation:
         search = Search(objective, *starting_values(objective, self.scales, range_km, known))
         search.descend(NEAR, enough=partial(self._collapsed, search))
         optimum = None if self._collapsed(search) else search.finish()
-        self.evaluations += objective.evaluations
         collapsed = self._collapsed(search)
         if optimum and not collapsed:
-            return Solution(objective.keys, optimum, [])
+            return Solution(objective.keys, optimum, [], objective.evaluations)
         known = dict(zip(objective.keys, search.at.theta, strict=True))
         del search, optimum
         refit = self._from(without(model, collapsed), group, range_km, known)
-        return replace(refit, collapsed=collapsed + refit.collapsed)
+        evaluations = objective.evaluations + refit.evaluations
+        return replace(refit, collapsed=collapsed + refit.collapsed, evaluations=evaluations)
 
     def _collapsed(self, search: Search) -> list[Collapse]:
         """The fields whose σ is below the limit, and not on its way back up."""
@@ -120,7 +126,3 @@ class Estimation:
             if self._drop and name == f"ln_sigma_{field}"
             if value < np.log(LEAST_SIGMA) and gradient > -1e-6
         ]
-
-
-def _best(found: list[tuple[bool, Solution]]) -> tuple[bool, Solution]:
-    return min(found, key=lambda each: (not each[0], each[1].optimum.at.value))

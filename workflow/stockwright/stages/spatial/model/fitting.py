@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -58,7 +59,7 @@ def fit(
 ) -> Fit:
     """Fit the model. `years` are further years to predict in, which have no sets."""
     all_years = np.union1d(sets.year, np.array([] if years is None else years, int))
-    _refuse_one_year(specification, sets)
+    _refuse_too_few_years(specification, sets)
     with cores(threads) as spread:
         elements = Elements(mesh)
         elements.project(sets.position, "sets")
@@ -66,7 +67,10 @@ def fit(
         collapsed = _uninformed(specification, effects)
         model = without(specification, collapsed)
         estimation = Estimation(elements, sets, all_years, drop_collapsed, spread)
-        solutions = [estimation.solve(model, group) for group in groups(model, effects)]
+        with cores(threads) as side_by_side:
+            solutions = list(
+                side_by_side(partial(estimation.solve, model), _groups(model, effects))
+            )
         collapsed += [each for solution in solutions for each in solution.collapsed]
 
         optima = [solution.optimum for solution in solutions]
@@ -90,7 +94,7 @@ def fit(
         nll=sum(each.at.value for each in optima),
         converged=all(check.passed for check in convergence),
         max_gradient=convergence[1].value,
-        evaluations=estimation.evaluations,
+        evaluations=sum(solution.evaluations for solution in solutions),
         parameters=parameters,
         derived=derived,
         covariance=covariance,
@@ -101,20 +105,27 @@ def fit(
     )
 
 
-def groups(model: Specification, effects: list[Effects]) -> list[list[list[Effects]]]:
+def _groups(model: Specification, effects: list[Effects]) -> list[list[list[Effects]]]:
     """The predictors by system, and the systems by the search that they must share."""
     systems = [effects] if model.linked else [[each] for each in effects]
     shared = model.anisotropic and all(fields.count for fields in model.fields)
     return [systems] if shared else [[system] for system in systems]
 
 
-def _refuse_one_year(model: Specification, sets: Sets) -> None:
-    needs_years = any(fields.time == "ar1" or fields.count == 2 for fields in model.fields)
-    if needs_years and len(np.unique(sets.year)) == 1:
+def _refuse_too_few_years(model: Specification, sets: Sets) -> None:
+    """Each σ and ρ needs a year, to give the fields a covariance at one more lag."""
+    years = len(np.unique(sets.year))
+    if max(fields.count + (fields.time == "ar1") for fields in model.fields) <= years:
+        return
+    if years == 1:
         raise ModelError(
             "All sets are from one year, so a field that changes with time cannot be told from a "
             "spatial one. Set `time` to off."
         )
+    raise ModelError(
+        "The sets are from two years, so an AR1 field cannot be told from a spatial one. Set "
+        "`time` to iid, or leave out the spatial field."
+    )
 
 
 def _uninformed(model: Specification, effects: list[Effects]) -> list[Collapse]:

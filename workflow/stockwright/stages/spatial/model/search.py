@@ -12,7 +12,8 @@ from stockwright.stages.spatial.model.point import EXACT
 # From the first, the Hessian is as good as at the optimum; at the second, the search ends.
 NEAR, ARRIVED = 1e-7, 1e-11
 _LITTLE = 0.01
-_STEPS = 150
+_GRADIENT = 3e-4
+_STEPS, _NEWTON_STEPS = 150, 30
 _HESSIANS = 4
 _LONGEST_STEP = 1.0
 _REMEMBERED = 12
@@ -50,7 +51,7 @@ class Search:
         """
         secants: list[tuple[np.ndarray, np.ndarray]] = []
         base = _positive(self.at.information if hessian is None else hessian)
-        for _ in range(_STEPS):
+        for _ in range(_STEPS if hessian is None else _NEWTON_STEPS):
             theta, gradient = self.at.theta, self.at.gradient
             curvature, scale = base, np.sqrt(base.diagonal())
             for moved, change in secants[-_REMEMBERED:]:
@@ -75,7 +76,8 @@ class Search:
             if not self._exact:
                 self.at = self.objective(self.at.theta, self.at)
             hessian, taken_at = self.at.hessian(self.objective.spread), self.at.theta
-            self.descend(ARRIVED, hessian)
+            # With very many sets, the limit on the gradient is the stricter one.
+            self.descend(min(ARRIVED, _GRADIENT**2 / hessian.diagonal().max(initial=1)), hessian)
             moved = self.at.theta - taken_at
             if moved @ _positive(hessian) @ moved < 30 * NEAR:
                 break

@@ -29,7 +29,8 @@ class System:
         years: np.ndarray,
     ) -> None:
         self.effects, self.parts = effects, [each.part for each in effects]
-        rows = sets.catch > 0 if self.parts == [2] else np.ones(len(sets.catch), bool)
+        # Zeros add nothing to a positive part, nor in a level that is held at minus infinity.
+        rows = (sets.catch > 0) | effects[0].informative
         self.likelihood = _likelihood(specification, self.parts, sets.catch[rows])
         self.log_effort = np.zeros((len(effects), rows.sum()))
         if not isinstance(self.likelihood, families.Encounter):
