@@ -22,7 +22,7 @@ from stockwright.stages.spatial.model.sets import Sets
 from stockwright.stages.spatial.model.specification import Family, Fields, Specification
 
 YEARS, SETS_A_YEAR, CELL_KM = 5, 150, 4.0
-CELLS = CELL_KM * np.indices((50, 40)).reshape(2, -1).T
+CELLS: np.ndarray = CELL_KM * np.indices((50, 40)).reshape(2, -1).T
 # A covariate that is known in every cell, such as scaled depth.
 SLOPE = (CELLS[:, 0] - 100) / 60 + np.sin(CELLS[:, 1] / 30) / 2
 WEST = CELLS[:, 0] < 80
