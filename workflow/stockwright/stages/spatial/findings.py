@@ -80,9 +80,6 @@ def _mesh_effect(results: Results, name: str, what: str, fit: dict[str, Any]) ->
     rows = results.table(f"{step}/meshes/indices.csv").dropna(subset="ratio")
     if rows.empty:
         return
-    if fit["unit"].startswith(RELATIVE):
-        # Only the course of a relative index matters.
-        rows["ratio"] /= np.exp(np.log(rows["ratio"]).groupby(rows["mesh"]).transform("mean"))
     worst = rows.iloc[(rows["ratio"] - 1).abs().argmax()]
     change = worst["ratio"] - 1
     vertices = results.table(f"{step}/meshes/runs.csv").set_index("mesh")["vertices"][worst["mesh"]]

@@ -10,6 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from stockwright.geo.plane import Plane
 from stockwright.geo.projection import fitting_region
@@ -44,7 +45,9 @@ class _Sheet:
             self._base.draw(axes)
             return
         axes.set(xlim=self._limits[0], ylim=self._limits[1], aspect="equal")
-        axes.locator_params(nbins=4)
+        for axis, (low, high) in zip((axes.xaxis, axes.yaxis), self._limits, strict=True):
+            ticks = np.asarray(MaxNLocator(5).tick_values(low, high))
+            axis.set_ticks(ticks[(ticks >= low) & (ticks <= high)])
         axes.tick_params(length=2, labelsize="x-small")
         axes.grid(False)
         axes.spines[:].set_visible(True)

@@ -45,7 +45,10 @@ def refit(
             runs.append((name, km, len(mesh.vertices), False, np.nan))
             continue
         rows = found.series(name).rename(columns={"series": "mesh"})
-        indices.append(rows.assign(ratio=rows["index"] / rows["year"].map(reference)))
+        ratio = rows["index"] / rows["year"].map(reference)
+        # Only the course of a relative index matters.
+        level = 1 if prepared.unit.is_absolute else np.exp(np.log(ratio).mean())
+        indices.append(rows.assign(ratio=ratio / level))
         runs.append((name, km, len(mesh.vertices), True, found.fit.nll))
     table = pd.concat(indices, ignore_index=True) if indices else pd.DataFrame()
     return table.reindex(columns=_INDICES), pd.DataFrame(runs, columns=_RUNS), notes

@@ -144,12 +144,13 @@ def _screened(
     for name, choice in settings.keep.items():
         chosen = _is_chosen(frame[name], choice, codes or {})
         ledger.leave_out(~chosen.to_numpy(), f"left out by keep: {name}")
-    ledger.reject(frame[["lat", "lon"]].isna().any(axis=1).to_numpy(), "no position at sea")
+    ledger.reject(frame[["lat", "lon"]].isna().any(axis=1).to_numpy(), "without a position at sea")
     for name in ("catch", *(each for each in settings.columns if each in named)):
-        ledger.reject(frame[name].isna().to_numpy(), f"missing {name}")
-    reasons = "; ".join(f"{n:,} {why}" for why, outcome, n in ledger.counts() if outcome != "kept")
+        ledger.reject(frame[name].isna().to_numpy(), f"without a {name}")
+    counts = [(f"{n:,} {why}", outcome) for why, outcome, n in ledger.counts()]
     if not ledger.kept.any():
-        raise InputError(f"nothing is left of {source}: {reasons}.")
+        raise InputError(f"nothing is left of {source}: {'; '.join(dict(counts))}.")
+    reasons = "; ".join(told for told, outcome in counts if outcome == "rejected")
     notes = []
     if lost := int(ledger.faulty.sum()):
         gone = set(frame["year"][ledger.faulty]) - set(frame["year"][ledger.kept])

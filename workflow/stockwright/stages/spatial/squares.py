@@ -69,9 +69,10 @@ def _side(prepared: Prepared) -> float:
         usual = np.ptp(np.quantile(prepared.ground.sets, [0.02, 0.98], axis=0), axis=0).max()
         return next(round_lengths(max(usual, 1.0) / _ACROSS_IF_RESTRICTED))
     spacing = float(f"{np.median(nearest):.6g}")
-    if np.mean(np.abs(nearest / spacing - 1) < 0.02) > 0.9:
+    steps = (points - points[0]) / spacing
+    if np.mean(np.abs(steps - steps.round()) < 0.05) > 0.9:
         return spacing * float(np.ceil(extent / _ACROSS / spacing))
-    return next(round_lengths(max(1.3 * spacing, extent / _ACROSS)))
+    return next(round_lengths(max(1.4 * spacing, extent / _ACROSS)))
 
 
 def _steps(points: Points, side: float) -> np.ndarray:
