@@ -81,6 +81,15 @@ def test_a_trawl_survey_gives_tonnes_over_its_strata(stock, survey, sets, has_po
     assert_allclose(results.table("spatial/cod/subareas.csv")["area_km2"], 5000)
 
 
+def test_keeping_some_strata_keeps_their_ground_alone(stock, survey, sets):
+    model = MODEL | {"trawl": "spring", "keep": {"stratum": "east"}}
+    content = {"trawl": trawl(polygons=outlines(survey)), "spatial": {"cod": model}}
+    results = stock.run(content, sets=sets)
+    assert results.json("spatial/cod/fit.json")["grid"]["area_km2"] == pytest.approx(5000)
+    east = results.table("trawl/spring/strata.csv").query("stratum == 'east'")
+    assert_allclose(results.table("spatial/cod/comparison.csv")["design_index"], east["biomass_t"])
+
+
 def test_polygons_take_their_depths_from_a_bathymetry(stock, survey, sets):
     lon, lat = np.arange(178.9, 181.1, 0.01), np.arange(51.4, 52.6, 0.005)
     level = np.where(lat[:, None] > 52, -900.0, -100.0) + 0 * lon

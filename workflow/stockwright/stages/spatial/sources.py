@@ -62,6 +62,9 @@ def _tows(settings: Spatial, name: str, files: Mapping[str, Path]) -> Samples:
         subarea=tows["stratum"].map(subareas),
     )
     index = read_result(files["survey_index"], text=["series"]).query("series == @name")
+    for column in {"stratum", "subarea"} & set(settings.keep):
+        # The survey's own index is of all its strata.
+        strata, index = strata[_is_chosen(strata[column], settings.keep[column], {})], index[:0]
     columns = ["biomass_t", "se_t"] if weighed else ["number", "se_number"]
     totals = convert(index[columns], "t" if weighed else "number", reported_in)
     features = read_json(files["outlines"])["features"]
@@ -181,7 +184,7 @@ def _is_chosen(
             raise InputError(
                 f"keep.{values.name}: no set has '{level}'. {suggestion(level, present)}"
             )
-        return pd.Series(np.append(np.isin(present, wanted), False)[at])
+        return pd.Series(np.append(np.isin(present, wanted), False)[at], values.index)
 
     if not isinstance(choice, Condition):
         return among(choice)
