@@ -77,3 +77,18 @@ harvest_rate:
   north: {series: north, area: north}
   south: {label: the southern area, series: greenland-areas.south, area: south}
   total: {series: total}
+
+# The paper has no model, and these priors are ours. The advice is far above the 2,000 t that NAFO
+# advised for the real stock in 2014: catch rates held up while the fleets left, and a production
+# model reads that as a large, lightly fished stock.
+production:
+  tuning: {total: {time: 0.5}} # with the whole years of `catches`
+  fixed_shape: 2
+  priors:
+    r: {median: 0.5, sd: 0.5}
+    initial_depletion: {median: 0.5, sd: 0.5} # the fishery began nine years before these data
+    sd_catch: {median: 0.1, sd: 0.3}
+    sd_index: {median: 0.1, sd: 0.3}
+  management_period: [2013, 2014]
+  tolerate: # Without this, the fit is not accepted and there is no advice.
+    residuals: It comes from 2011 alone, when the catch fell by two thirds.

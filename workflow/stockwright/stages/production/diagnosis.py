@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockwright.errors import ModelError, in_words
+from stockwright.laplace.estimation import GRADIENT_LIMIT
 from stockwright.results.notes import Note
 from stockwright.stages.production import refits
 from stockwright.stages.production.fitting import Fit
@@ -44,13 +45,10 @@ def diagnose(fit: Fit, settings: RefitSettings, seed: int) -> dict[str, pd.DataF
 
 def require_usable(fit: Fit) -> None:
     if not fit.estimate.converged:
-        steep = np.abs(fit.estimate.point.gradient) * fit.estimate.space.movable(fit.estimate.point)
-        restless = in_words(plain_names(fit, steep >= steep.max() / 3))
         raise ModelError(
-            "The production model did not converge from any of its starting values. The search "
-            f"ended with {restless} still moving (gradient {steep.max():.2g}). "
-            f"{firmer_priors(fit.model.settings)} Check that the catches and indices show some "
-            "contrast; if they do not, the category 3 rules apply."
+            f"The production model did not converge from any of its starting values: {_why(fit)}. "
+            f"{firmer_priors(fit.model.settings)} If the catches and indices show no contrast, "
+            "a category 3 rule suits them better."
         )
     if (predator := fit.model.data.predator) and not fit.point_values("deterministic")[2] > 0:
         raise ModelError(
@@ -83,6 +81,17 @@ def fit_notes(fit: Fit) -> list[Note]:
         )
         return [Note("info", message)]
     return []
+
+
+def _why(fit: Fit) -> str:
+    found = fit.estimate
+    if found.largest_gradient > 100:
+        return "very different courses of biomass and F fit these data alike"
+    if found.largest_gradient < GRADIENT_LIMIT:
+        return "the search ended at a saddle, and not at an optimum"
+    steep = np.abs(found.point.gradient) * found.space.movable(found.point)
+    restless = in_words(plain_names(fit, steep >= steep.max() / 3))
+    return f"the search ended with {restless} still moving (gradient {steep.max():.2g})"
 
 
 def plain_names(fit: Fit, chosen: np.ndarray) -> list[str]:

@@ -137,6 +137,8 @@ def fit_model(
         if found and found.converged:
             return Fit(model, found)
         tried += [found] if found else []
+        if sum(each.evaluations for each in tried) > 3 * EFFORT:
+            break
     if not tried:
         raise ModelError(
             "The production model has no most likely biomass at any starting values. Check that "

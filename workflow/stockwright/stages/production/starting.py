@@ -19,6 +19,14 @@ _BOUNDS = {
     "log_widening_less_1": (-10.0, 10.0),
 }
 """So far out that they only end a search that would go on for ever."""
+_OTHER_STOCKS = (
+    (16, 1.5, 2, 0.2),
+    (4, 1, 2, 0.03),
+    (10, 2, 4, 0.05),
+    (60, 4, 1.2, 0.1),
+    (2, 1.5, 0.7, 0.2),
+    (4, 1.2, 4, 0.04),
+)
 
 
 def fixed_values(data: Observations, settings: ModelSettings) -> dict[str, float]:
@@ -79,9 +87,14 @@ def starting_states(model: Model, parameters: Floats) -> Floats:
 
 
 def other_starts(model: Model) -> Iterator[Floats]:
-    """A larger and slower stock, a far larger one, and a small and fast one."""
-    for capacity, growth in ((16, 1.5), (60, 4), (2, 1.5)):
-        yield starting_parameters(model, capacity, growth)
+    """Stocks of other sizes, growth, shapes and noise, for when the usual start leads nowhere."""
+    space = space_of(model)
+    for capacity, growth, shape, sd in _OTHER_STOCKS:
+        start = starting_parameters(model, capacity, growth)
+        for name, value in (("log_shape", shape), ("log_sd_biomass", sd)):
+            if space.free[model.place[name]]:
+                start[model.place[name]] = math.log(value)
+        yield np.where(space.free, start.clip(space.lower + 0.1, space.upper), start)
 
 
 def named(model: Model, parameters: Floats) -> Mapping[str, float]:

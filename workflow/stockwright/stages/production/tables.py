@@ -17,6 +17,8 @@ from stockwright.presentation.text.numbers import (
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
 
+SERIES_PER_FIGURE = 5
+STATUS_LABELS = {"b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}
 POINT_LABELS = {
     "bmsy": "Bmsy",
     "msy_btrigger": "MSY Btrigger",
@@ -51,8 +53,7 @@ PRIOR_LABELS = {
     "initial_depletion": "Initial B/K",
     "biomass": "B",
     "f": "F",
-    "b_over_bmsy": "B/Bmsy",
-    "f_over_fmsy": "F/Fmsy",
+    **STATUS_LABELS,
     "consumption_scale": "Factor on consumption",
     "max_consumption": "Most consumption per predator",
     "half_saturation": "Half-saturation biomass",
@@ -89,7 +90,9 @@ def scenario_table(results: Results) -> Table:
         "p_below_blim": ("P(B < Blim)", percent),
     }
     table = table_of(rows, columns)
-    return Table(table.header, table.rows, table.align, stressed=[0] * rows["is_advice"].any())
+    return Table(
+        table.header, table.rows, table.align, stressed=[0] * bool(rows["is_advice"].any())
+    )
 
 
 def checklist_table(results: Results) -> Table:
@@ -106,6 +109,12 @@ def checklist_table(results: Results) -> Table:
         at for at, verdict in enumerate(rows["verdict"]) if verdict in ("Failed", "Not checked")
     ]
     return Table(table.header, table.rows, table.align, stressed=failed)
+
+
+def estimated_priors(results: Results) -> pd.DataFrame:
+    """Those of quantities that are not fixed."""
+    priors = results.table("production/priors.csv")
+    return priors[(priors["se_log"] > 0) & priors["estimate"].between(1e-100, 1e100)]
 
 
 def prior_labels(results: Results, priors: pd.DataFrame) -> list[str]:
@@ -127,7 +136,7 @@ def prior_table(results: Results) -> Table:
             if is_missing(row.gamma_shape)
             else f"gamma({row.gamma_shape:.3g}, {row.gamma_rate:.3g}) for ln n",
             amount(row.estimate),
-            limits(row.lower, row.upper),
+            limits(row.lower, row.upper) if row.se_log else "fixed",
         )
         for label, row in zip(
             prior_labels(results, priors), list[Any](priors.itertuples()), strict=True
@@ -141,7 +150,7 @@ def point_table(results: Results) -> Table:
     rows = []
     for point in results.table("production/reference_points.csv").to_dict("records"):
         base = "Fmsy" if point["unit"] == "per year" else "Bmsy"
-        multiple = f" = {point['relative']:g} {base}" * (0 < point["relative"] != 1)
+        multiple = f" = {point['relative']:g} {base}" * bool(0 < point["relative"] != 1)
         rows.append((POINT_LABELS[point["name"]] + multiple, point["value"], point))
     known = results.table("production/quantities.csv").set_index("quantity").to_dict("index")
     rows += [(PRIOR_LABELS[name], known[name]["estimate"], known[name]) for name in ("K", "r")]
@@ -158,7 +167,7 @@ def summary_table(results: Results) -> Table:
     by_year = summary.pivot(index="year", columns="quantity", values=["estimate", "lower", "upper"])
     table, unit = pd.DataFrame({"year": by_year.index}), summary["unit"].iloc[-1]
     columns: dict[str, Any] = {"year": "Year"}
-    for name, label in (("b_over_bmsy", "B/Bmsy"), ("f_over_fmsy", "F/Fmsy")):
+    for name, label in STATUS_LABELS.items():
         ends = zip(by_year["lower"][name], by_year["upper"][name], strict=True)
         table[name] = by_year["estimate"][name].to_numpy()
         table[f"{name}_limits"] = [limits(lower, upper, ices) for lower, upper in ends]
