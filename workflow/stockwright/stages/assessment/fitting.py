@@ -74,8 +74,13 @@ class Fit:
         return self.estimate.state_covariance(self.model.states)
 
 
-def fit_stock(data: StockData, structure: Structure, start: Start | None = None) -> Fit:
-    """Maximise the Laplace approximation of the likelihood, from `start` or from the data."""
+def fit_stock(
+    data: StockData, structure: Structure, start: Start | None = None, effort: int | None = None
+) -> Fit:
+    """Maximise the Laplace approximation of the likelihood, from `start` or from the data.
+
+    `effort` caps the evaluations of the first search, and of all its restarts together.
+    """
     states = (
         start.states[data.years - start.first_year] if start else starting_states(data, structure)
     )
@@ -88,7 +93,9 @@ def fit_stock(data: StockData, structure: Structure, start: Start | None = None)
             parameters, states = _from_wide_variances(model, parameters, states)
     stays = is_kinked and start is not None and start.is_maximum
     fit = _on_the_same_sides(model, parameters, states) if stays else None
-    fit = fit or (_fit_hockey_stick if is_kinked else _fit)(model, parameters, states)
+    fit = fit or (_fit_hockey_stick if is_kinked else _fit)(
+        model, parameters, states, effort=effort
+    )
     latent = all_states(model, states, parameters) if model.apart else np.zeros(0)
     apart = [
         _search(joint, model.parameters, parameters, latent[own]) for joint, own in model.apart
@@ -117,10 +124,11 @@ def _fit(
     states: Floats,
     held: int | None = None,
     restarts: int = 5,
+    effort: int | None = None,
 ) -> Fit:
     """The stock's own part of the model, without the tables that are fitted apart."""
     latent = all_states(model, states, parameters)[: model.joint.states]
-    found = _search(model.joint, model.parameters, parameters, latent, held, restarts)
+    found = _search(model.joint, model.parameters, parameters, latent, held, restarts, effort)
     return Fit(model, found, breakpoint_held=held is not None)
 
 
@@ -131,9 +139,10 @@ def _search(
     states: Floats,
     held: int | None = None,
     restarts: int = 5,
+    effort: int | None = None,
 ) -> Estimate:
     fixed = layout.fixed | (np.arange(len(parameters)) == held)
-    search = partial(estimate, joint, states=states, fixed=fixed, restarts=0)
+    search = partial(estimate, joint, states=states, fixed=fixed, restarts=0, effort=effort)
 
     def retreated(found: Estimate) -> Estimate:
         """Very near a variance of 0, rounding hides the optimum of the other parameters. A bound a
@@ -180,7 +189,9 @@ def _sides(
     return np.log(ssb) < parameters[model.parameters.index("recruitment", [1])[0]]
 
 
-def _fit_hockey_stick(model: StockModel, parameters: Floats, states: Floats) -> Fit:
+def _fit_hockey_stick(
+    model: StockModel, parameters: Floats, states: Floats, effort: int | None = None
+) -> Fit:
     """Fit with each year on a fixed side of the kink, until the fit agrees with those sides.
 
     If the sides keep changing, the optimum is on the kink of a year that changes, and the
@@ -208,7 +219,7 @@ def _fit_hockey_stick(model: StockModel, parameters: Floats, states: Floats) -> 
 
     if layout.fixed[curve[1]]:
         model = StockModel(data, structure, _sides(model, parameters, states))
-    first = _fit(model, parameters, states)
+    first = _fit(model, parameters, states, effort=effort)
     if layout.fixed[curve[1]]:
         return _settle_sides(first, lambda near: refit(near, near.parameters[curve]), agrees)
     lowest_break, highest_break = (side[curve[1]] for side in layout.bounds())

@@ -17,6 +17,11 @@ from stockwright.stages.assessment.saved import SavedFit
 from stockwright.stages.assessment.summary import MAIN_QUANTITIES, stock_summary
 
 
+def _effort(full: SavedFit) -> int:
+    """Several times what a refit that converges takes. Each Hessian costs a step per parameter."""
+    return 400 + 10 * len(full.parameters)
+
+
 def _refit(full: SavedFit, data: StockData) -> tuple[float, pd.DataFrame]:
     fishing = data.catch_fleets
     if not all(fleet.present.any(axis=1).sum() >= 2 for fleet in fishing):
@@ -28,7 +33,7 @@ def _refit(full: SavedFit, data: StockData) -> tuple[float, pd.DataFrame]:
     data = data.with_fleets(list(data.fleets))
     for start in (full.start, None):
         try:
-            fit = fit_stock(data, full.model.structure, start)
+            fit = fit_stock(data, full.model.structure, start, _effort(full))
             summary = stock_summary(fit)
             require_convergence(check_fit(fit, summary))
             break

@@ -82,9 +82,10 @@ class Observations:
 
     def until(self, time: float, grid: Grid, keep_catches: bool = False) -> Self:
         """The catches whose last step, and the indices whose time, is no later."""
-        latest = time + SLACK * grid.step
-        ended = self.catches["time"] + self.catches["length"] - grid.step <= latest
-        indices = self.indices[self.indices["time"] <= latest]
+        ended = (
+            grid.holding(self.catches["time"] + self.catches["length"]) <= grid.holding(time) + 1
+        )
+        indices = self.indices[self.indices["time"] <= time + SLACK * grid.step]
         return replace(self, catches=self.catches[ended | keep_catches], indices=indices)
 
     def as_dict(self) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from stockwright.stages.production.fitting import Fit
 from stockwright.stages.production.residuals import observation_table, residual_tests
 from stockwright.stages.production.settings import ModelSettings, RefitSettings
 
+_NO_NOISE = 0.01
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -59,6 +61,17 @@ def require_usable(fit: Fit) -> None:
 
 
 def fit_notes(fit: Fit) -> list[Note]:
+    notes = _point_notes(fit)
+    if np.exp(fit.parameters[fit.model.place["log_sd_biomass"]]) < _NO_NOISE:
+        message = (
+            "The process error of biomass is estimated at almost nothing, so the intervals are "
+            "likely to be too narrow. Try a prior on `sd_biomass`."
+        )
+        notes.append(Note("warning", message))
+    return notes
+
+
+def _point_notes(fit: Fit) -> list[Note]:
     if fit.kind != fit.model.settings.reference_points:
         message = (
             "The stochastic reference points break down at this process error and growth rate, so "

@@ -100,7 +100,7 @@ def trial_starts(fit: Fit, count: int, seed: int) -> pd.DataFrame:
     last = [model.data.last_observed(model.grid)]
 
     def ended(found: Fit) -> dict[str, float]:
-        bmsy, fmsy, _ = found.point_values(fit.kind)
+        bmsy, fmsy, _ = found.point_values()
         b, f = np.exp(term.evaluate(logs, found.states, found.parameters)[0])
         estimates = pd.Series(found.parameters, model.names)[space.free]
         return {"nll": found.nll, "b_over_bmsy": b / bmsy, "f_over_fmsy": f / fmsy, **estimates}

@@ -59,12 +59,12 @@ class Robust(Section):
     fixed_widening: Annotated[float, Field(gt=1, le=1000)] | None = None
     """How many times as wide the other is. By default it is estimated, from 15."""
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _catches_too(cls, value: Any) -> Any:
+    def _catches_too(cls, value: Any, handler: Any) -> Any:
         if isinstance(value, dict) and "catch" not in value:
-            return {"catch" if key == "catches" else key: each for key, each in value.items()}
-        return value
+            value = {"catch" if key == "catches" else key: each for key, each in value.items()}
+        return handler(value)
 
 
 class Predator(Section):
@@ -199,14 +199,14 @@ class Production(AdviceSettings, RefitSettings, ModelSettings, Sources):
     title: Label | None = None
     """What is assessed, for the heading of the documents' section."""
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _refuse_what_is_not_built(cls, value: Any) -> Any:
+    def _refuse_what_is_not_built(cls, value: Any, handler: Any) -> Any:
         for key in value if isinstance(value, dict) else ():
             for feature, keys in _NOT_BUILT.items():
                 if str(key).casefold() in keys.split():
                     raise ValueError(f"{key}: the production model does not support {feature}")
-        return value
+        return handler(value)
 
     def part(self, kind: type[Section]) -> Any:
         """The settings of one of the classes that this one gathers."""
