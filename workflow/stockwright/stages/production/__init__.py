@@ -21,7 +21,7 @@ def _headline(read: ReadTable) -> "pd.DataFrame":
     status = status.assign(measure=status["quantity"].map(_MEASURES), value=status["estimate"])
     advice = scenarios[scenarios["is_advice"]]
     advice = advice.assign(measure="Advised catch", value=advice["catch"])
-    return pd.concat([status.assign(unit=""), advice[["measure", "year", "value", "unit"]]])
+    return pd.concat([status, advice[["measure", "year", "value", "unit"]]])
 
 
 STAGE = Stage(
