@@ -69,7 +69,7 @@ def test_each_number_of_the_first_page_is_in_the_table_that_it_cites(demos, stoc
 @pytest.mark.parametrize(
     ("stock", "words"),
     [
-        ("demo-shrimp", ["a peak of 2.18 in 2009, and then fell by 53%, to 1.02 in 2012"]),
+        ("demo-shrimp", ["catches in 2013 should be no more than 16,3"]),
         (
             "demo-cod-shrimp",
             ["from 452,298 t in 1981", "to 2,243 t in 1994", "shrimp rose by 134%"],
@@ -84,10 +84,12 @@ def test_the_headline_is_the_story_that_was_simulated(demos, stock, words):
     assert not stored["all_clear"]
 
 
-def test_the_shrimp_document_is_short_and_opens_with_its_index(demos, tmp_path):
+def test_the_shrimp_document_is_short_and_opens_with_its_index_and_its_caveats(demos, tmp_path):
     pages = first_pages.pages(demos.results / "demo-shrimp", "report", tmp_path)
     assert len(pages) <= 20
-    assert "The combined index for the whole stock: the posterior median" in pages[0]
+    assert "a peak of 2.18 in 2009, and then fell by 53%, to 1.02 in 2012" in pages[0]
+    assert "It comes from 2011 alone" in pages[0]
+    assert "more than any year" in pages[0]
     assert "disagree" not in pages[0]
 
 
@@ -107,7 +109,7 @@ def test_a_rerun_of_the_archive_on_one_core_gives_identical_numbers(demos, stock
         ("demo-saithe", {"SSB", "Mean F", "Fmsy", "Advised catch"}),
         ("demo-halibut", {"Share 2A", "Share 4CDE"}),
         ("demo-cod-shrimp", {"Index cod.Engel", "Consumption of shrimp"}),
-        ("demo-shrimp", {"Index total", "Index greenland-areas.south"}),
+        ("demo-shrimp", {"Index total", "Index greenland-areas.south", "B/Bmsy", "Advised catch"}),
     ],
 )
 def test_a_review_finds_each_stages_headline_results(demos, stock, measures):

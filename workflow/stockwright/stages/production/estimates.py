@@ -42,13 +42,14 @@ def quantity_table(fit: Fit) -> pd.DataFrame:
         "K": (stock.parameter("log_K"), unit),
         "shape": (stock.parameter("log_shape"), RATIO),
     }
-    for kind in ("deterministic", "stochastic"):
-        for name, value in fit.points(term, kind)._asdict().items():
+    points = {kind: fit.points(term, kind) for kind in ("deterministic", "stochastic")}
+    for kind, own in points.items():
+        for name, value in own._asdict().items():
             logs[f"{name}_{kind}"] = ca.log(ca.SX(value)), RATE if name == "fmsy" else unit
     logs["bmsy_over_k"] = logs["bmsy_deterministic"][0] - logs["K"][0], RATIO
     logs["initial_depletion"] = term.states([0]) - logs["K"][0], RATIO
     for name in STATUS:
-        logs[f"last_{name}"] = model.log_states(term, last, name, fit.points(term)), RATIO
+        logs[f"last_{name}"] = model.log_states(term, last, name, points[fit.kind]), RATIO
     expressions, units = zip(*logs.values(), strict=True)
     value, se = fit.derive(term, *expressions)
     return with_limits(value[0], se[0], quantity=list(logs)).assign(unit=units)
@@ -95,14 +96,14 @@ def summary_table(fit: Fit) -> pd.DataFrame:
     first = int(grid.holding(data.first_time))
     years = grid.years(first, int(grid.holding(data.end)))
     term, points = Term(len(years)), grid.holding(years)[:, None]
-    names = ("b_over_bmsy", "biomass")
-    logs = {name: model.log_states(term, points, name, fit.points(term)) for name in names}
+    log_b = model.log_states(term, points, "biomass")
+    logs = {"b_over_bmsy": log_b - ca.log(fit.points(term).bmsy), "biomass": log_b}
     stock = _long(fit, term, logs, year=years, time=years.astype(float))
 
     years = grid.years(first, int(grid.holding(data.end_of_catches)) - grid.steps_per_year)
     term, points = Term(len(years)), grid.of_years(years)
-    names = ("f_over_fmsy", "f")
-    logs = {n: model.log_states(term, points[:, -1:], n, fit.points(term)) for n in names}
+    log_f = model.log_states(term, points[:, -1:], "f")
+    logs = {"f_over_fmsy": log_f - ca.log(fit.points(term).fmsy), "f": log_f}
     fishing = _long(fit, term, logs, year=years, time=grid.time(points[:, -1]))
     logs = {"catch": model.log_catch(term, points)}
     if data.predator:

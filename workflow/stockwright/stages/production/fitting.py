@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import casadi as ca
@@ -154,5 +155,5 @@ def _starts(model: Model, near: Fit | None) -> Iterator[tuple[Floats, Floats]]:
         states = near.states[skipped:][: 2 * model.grid.size]
         if len(states) == 2 * model.grid.size:
             yield np.array([known[name] for name in model.names]), states
-    for parameters in (starting_parameters(model), *(() if near else other_starts(model))):
+    for parameters in chain([starting_parameters(model)], () if near else other_starts(model)):
         yield parameters, starting_states(model, parameters)
