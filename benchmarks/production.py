@@ -125,6 +125,8 @@ def time_spict(folder: Path, data: Observations, settings: Production, whole: bo
 
 def compare(cases: list[Path], repeats: int, has_spict: bool, whole: bool) -> None:
     """The programs take turns, and each time is the median of the repeats."""
+    if not cases:
+        return
     heading = f"{'The whole job' if whole else 'A fit with its errors':24}{'ours, s':>9}"
     print(f"{heading}{'spict, s':>10}{'ratio':>8}{'advice' if whole else 'nll':>10} difference")
     ratios = []

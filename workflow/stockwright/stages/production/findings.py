@@ -53,8 +53,8 @@ def findings(results: Results, offers: Offers) -> Iterator[Finding]:
         return
     scenarios = results.table("production/scenarios.csv")
     advice = scenarios[scenarios["is_advice"]].iloc[0]
-    points = results.table("production/reference_points.csv").set_index("name")["relative"]
-    yield _advice(fit, advice, points)
+    points = results.table("production/reference_points.csv").set_index("name")
+    yield _advice(fit, advice, points["relative"])
     yield from _status(last, points)
     yield from _cautions(results, fit, advice, last)
     yield from _beyond_experience(fit, advice, summary)
@@ -133,7 +133,9 @@ def _advice(fit: dict[str, Any], advice: pd.Series, points: pd.Series) -> Findin
     )
 
 
-def _status(last: dict[str, pd.Series], points: pd.Series) -> Iterator[Finding]:
+def _status(last: dict[str, pd.Series], points: pd.DataFrame) -> Iterator[Finding]:
+    """The ratios are compared, which are known far better than B, F or the points themselves."""
+    relative = points["relative"]
     for name, subject, base, target, limit in (
         ("b_over_bmsy", "Biomass", "Bmsy", "msy_btrigger", "blim"),
         ("f_over_fmsy", "Fishing mortality", "Fmsy", "fmsy", "flim"),
@@ -141,18 +143,17 @@ def _status(last: dict[str, pd.Series], points: pd.Series) -> Iterator[Finding]:
         if (row := last.get(name)) is None:
             continue
         is_biomass = name == "b_over_bmsy"
-        chosen = [target, limit] if is_biomass or row["estimate"] >= points[limit] else [target]
+        printed = {each: f"{relative[each]:g} {base}" for each in (target, limit)}
+        printed["fmsy"] = f"{amount(points['value']['fmsy'])} per year"
+        chosen = [target, limit] if is_biomass or row["estimate"] >= relative[limit] else [target]
         found = status_finding(
             _STEP,
             name,
-            f"{subject} {_when(name, row)} was {ices(row['estimate'])} times {base},",
+            f"{subject} {_when(name, row)}, at {ices(row['estimate'])} times {base}, was",
             (row["estimate"], row["lower"], row["upper"]),
-            [
-                ReferencePoint(POINT_LABELS[each], points[each], f"{points[each]:g}", each == limit)
-                for each in chosen
-            ],
+            [ReferencePoint(POINT_LABELS[p], relative[p], printed[p], p == limit) for p in chosen],
             is_biomass=is_biomass,
-            tables=(_SUMMARY,),
+            tables=(_SUMMARY, "production/points"),
         )
         yield replace(found, figure="production/status")
 

@@ -29,6 +29,7 @@ def content(results: Results, offers: Offers) -> Content:
     renamed = {name: own.series for name, own in sources.tuning.items()}
     values = {
         "fit": fit,
+        "subject": results.setting("production", "title", str | None),
         "settings": settings,
         "advice": results.setting("production", "advice", AdviceSettings),
         "period": tables.period_in_words(fit),
@@ -62,5 +63,4 @@ def content(results: Results, offers: Offers) -> Content:
     quotes |= {"last_year": year(fit["last_year"])}
     if fit["accepted"]:
         quotes["advice"] = amount(fit["advice"])
-    name: str | None = results.setting("production", "title", str | None)
-    return Content(f"Production model: {name}" if name else "Production model", values, quotes)
+    return Content("Production model", values, quotes)

@@ -197,7 +197,7 @@ class Production(AdviceSettings, RefitSettings, ModelSettings, Sources):
     """A surplus production model in continuous time (SPiCT), its checklist and its advice."""
 
     title: Label | None = None
-    """What is assessed, for the heading of the documents' section."""
+    """What is assessed, for the caption of the main figure."""
 
     @model_validator(mode="wrap")
     @classmethod
