@@ -19,7 +19,7 @@ dependencies:
   - platformdirs>=4.3
   - pooch>=1.8.2
   - pyarrow>=20.0
-  - pydantic>=2.11
+  - pydantic>=2.11.9
   - pymc-base>=5.24
   - pypandoc>=1.17
   - pyogrio>=0.11
