@@ -35,7 +35,7 @@ dependencies:
   - statsmodels>=0.14.6
   - threadpoolctl>=3.5
   - typst-py>=0.15
-  - xarray>=2025.6
+  - xarray>=2026.1
   - xlsxwriter>=3.2
   - pip
   # conda-forge has no Snakemake.
