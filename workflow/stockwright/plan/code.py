@@ -7,10 +7,10 @@ package, so an edit reruns the rules that import the module and no others.
 import hashlib
 import re
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from stockwright.locations import PACKAGE
-from stockwright.stages import STAGES
 
 # Matching text is some fifty times faster than parsing, and this runs on every Snakemake start.
 _IMPORT = re.compile(
@@ -76,7 +76,9 @@ def _scan(file: Path) -> tuple[str, tuple[Path, ...]]:
             lends = inner and all(map(module_file, inner))
             modules += inner if lends else [whole or origin, *inner]
     if file == _STAGE_LIST:
-        modules += [f"stockwright.stages.{name}" for name in STAGES]
+        # Imported by name, or every job that uses this module would depend on every stage.
+        stages = import_module("stockwright.stages").STAGES
+        modules += [f"stockwright.stages.{name}" for name in stages]
     imported = tuple(found for module in modules if (found := module_file(module)))
     return hashlib.sha256(content).hexdigest(), imported
 
