@@ -73,9 +73,8 @@ class Cells:
         for slope, of_first in parts:
             beta, fields = (each @ self._posterior.covariance for each in of_first)
             for other_slope, (other_beta, other_fields) in parts:
-                with_beta = design @ (other_beta @ beta.T) + cells.values @ (
-                    2 * other_fields @ beta.T
-                )
+                with_beta = design @ (other_beta @ beta.T)
+                with_beta += cells.values @ (2 * other_fields @ beta.T)
                 on_pattern = (fields[elements.rows] * other_fields[elements.columns]).sum(axis=1)
                 covariance = (with_beta * design).sum(axis=1) + cells.products @ on_pattern
                 variance += slope * other_slope * covariance

@@ -57,7 +57,7 @@ def cost(
         evaluations = _SEARCH_EVALUATIONS + 6 * len(own) + 6 * specification.anisotropic
         seconds += evaluations * operations / _OPERATIONS_PER_S
         kept += 2 * factors + (sets + 2 * states) * effects
-        working = max(working, arrays + 3 * (sets + states) * effects * len(own))
+        working = max(working, arrays + 5 * (sets + states) * effects * len(own))
     return Cost(seconds, _LIBRARIES_BYTES + 8 * (kept + working))
 
 
