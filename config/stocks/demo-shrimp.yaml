@@ -3,6 +3,7 @@
 title: Northern shrimp off East Greenland
 simulated: true
 documents:
+  kinds: [report, advice]
   species: Pandalus borealis
   labels: # for names that have no `label` of their own
     greenland-areas.north: the Greenlandic fleet in the north

@@ -41,7 +41,8 @@ class Outcome:
     @cached_property
     def by_year(self) -> pd.DataFrame:
         series, lengths = (self.results.table(f"{STEP}/{n}.csv") for n in ("series", "lengths"))
-        return pd.concat([series.set_index("year"), lengths.set_index("year")], axis=1).sort_index()
+        both = pd.concat([series.set_index("year"), lengths.set_index("year")], axis=1)
+        return both.set_axis(both.index.astype(int)).astype(float).sort_index()
 
     def __contains__(self, component: str) -> bool:
         return component in self.components.index

@@ -31,4 +31,6 @@ STAGE = Stage(
     steps=plan_steps,
     headline=Headline("summary.csv", _headline),
     summary_rank=15,
+    category=2,
+    exports=("standard_graphs.xml",),
 )

@@ -125,6 +125,8 @@ def _advice(fit: dict[str, Any], advice: pd.Series, points: pd.Series) -> Findin
         step=_STEP,
         subject="catch",
         text=text,
+        comparison=f"For comparison, the production model gives a catch of "
+        f"{amount(advice['catch'])} {fit['unit']} in {period} under {_APPROACHES[advice['rule']]}.",
         stress=stress,
         bearing=Bearing.HIGH,
         adverse=reduced,
