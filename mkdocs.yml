@@ -39,6 +39,8 @@ nav:
       - stages/combine.md
       - stages/trawl.md
       - stages/setline.md
+      - stages/spatial.md
+      - stages/spatial-method.md
       - stages/areas.md
       - stages/apportionment.md
       - stages/predation.md
@@ -46,6 +48,7 @@ nav:
       - stages/assessment-options.md
       - stages/reference-points.md
       - stages/forecast.md
+      - stages/production.md
       - stages/category3.md
   - Evidence:
       - validation.md

@@ -6,6 +6,7 @@ package, so an edit reruns the rules that import the module and no others.
 
 import hashlib
 import re
+import sys
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -25,6 +26,8 @@ _NUMERICAL = {
     "pymc": ("pytensor", "scipy"),
     "statsmodels": ("scipy",),
 }
+_ON_DEMAND = ("rasterio", "statsmodels")
+"""Only a job that uses one loads it. Any other may have been loaded for an earlier job."""
 _LIBRARY = re.compile(rf"^[ \t]*(?:from|import) ({'|'.join(_NUMERICAL)})\b", re.MULTILINE)
 _STAGE_LIST = PACKAGE / "stages" / "__init__.py"
 
@@ -87,4 +90,5 @@ def _libraries(script: Path) -> list[str]:
     """The numerical packages that a script's code imports, and those that they work through."""
     texts = (file.read_text(encoding="utf-8") for file in imported_files(script))
     named = {name for text in texts for name in _LIBRARY.findall(text)}
+    named -= {name for name in _ON_DEMAND if name not in sys.modules}
     return sorted({each for name in named for each in (name, *_NUMERICAL[name])})

@@ -209,7 +209,7 @@ def _beyond_experience(
     if yearly > catches["estimate"].max():
         latest = catches.iloc[-1]
         yield Finding(
-            kind="warning",
+            kind="risk",
             step=_STEP,
             subject="catch",
             text="The advice is more than any year's catch so far, and "

@@ -14,6 +14,7 @@ from stockwright.presentation.text.numbers import (
     is_missing,
     percent,
 )
+from stockwright.presentation.text.point_tables import with_subscripts
 from stockwright.presentation.text.tables import Table, table_of
 from stockwright.results import Results
 
@@ -80,14 +81,14 @@ def scenario_table(results: Results) -> Table:
     rows = results.table("production/scenarios.csv").sort_values(
         "is_advice", ascending=False, kind="stable"
     )
-    rows["label"] = [scenario_label(row) for row in rows.itertuples()]
+    rows["label"] = [with_subscripts(scenario_label(row)) for row in rows.itertuples()]
     columns: dict[str, Any] = {
         "label": "Scenario",
         "catch": (f"Catch ({rows['unit'].iloc[0]})", amount),
-        "f_over_fmsy": ("F/Fmsy", ices),
-        "b_over_bmsy": ("B/Bmsy", ices),
+        "f_over_fmsy": (with_subscripts("F/Fmsy"), ices),
+        "b_over_bmsy": (with_subscripts("B/Bmsy"), ices),
         "biomass_change": ("Change in B", ices_percent),
-        "p_below_blim": ("P(B < Blim)", percent),
+        "p_below_blim": (with_subscripts("P(B < Blim)"), percent),
     }
     table = table_of(rows, columns)
     return Table(
@@ -155,7 +156,7 @@ def point_table(results: Results) -> Table:
     known = results.table("production/quantities.csv").set_index("quantity").to_dict("index")
     rows += [(PRIOR_LABELS[name], known[name]["estimate"], known[name]) for name in ("K", "r")]
     cells = [
-        (name, amount(value), limits(row["lower"], row["upper"]), row["unit"])
+        (with_subscripts(name), amount(value), limits(row["lower"], row["upper"]), row["unit"])
         for name, value, row in rows
     ]
     return Table(("Quantity", "Estimate", "95% interval", "Unit"), cells, "lrrl")
@@ -171,7 +172,7 @@ def summary_table(results: Results) -> Table:
         ends = zip(by_year["lower"][name], by_year["upper"][name], strict=True)
         table[name] = by_year["estimate"][name].to_numpy()
         table[f"{name}_limits"] = [limits(lower, upper, ices) for lower, upper in ends]
-        columns |= {name: (label, ices), f"{name}_limits": ("95% interval", str)}
+        columns |= {name: (with_subscripts(label), ices), f"{name}_limits": ("95% interval", str)}
     for name, label in (("observed_catch", "Catch"), ("predation", "Predation")):
         if name in by_year["estimate"]:
             table[name] = by_year["estimate"][name].to_numpy()
