@@ -19,6 +19,7 @@ from stockwright.stages.production.conclusions import conclude
 from stockwright.stages.production.data import Observations
 from stockwright.stages.production.diagnosis import Evidence, diagnose
 from stockwright.stages.production.fitting import fit_model
+from stockwright.stages.production.refits import trial_starts
 from stockwright.stages.production.settings import AdviceSettings, ModelSettings, RefitSettings
 from stockwright.stages.production.steps import EVIDENCE
 
@@ -92,6 +93,11 @@ def test_a_skewed_curve_a_wide_interval_and_a_lost_parameter_fail(fit, evidence)
     failed = unmet(flat, evidence, quantities.reset_index())
     assert list(failed.index) == ["standard_errors", "production_curve", "uncertainty"]
     assert "do not determine K" in failed.at["standard_errors", "found"]
+
+
+def test_random_starts_reach_the_one_optimum_of_a_sound_fit(fit):
+    starts = trial_starts(fit, 4, seed=1)
+    assert starts["nll"].tolist() == [starts.at[0, "nll"]] * 5
 
 
 def test_a_check_that_was_not_run_is_not_passed(fit):

@@ -37,6 +37,7 @@ def said(notes):
         ("catch", lambda t: changed(t, 3, sd_factor=0), "line 5: sd_factor must be above zero"),
         ("catch", lambda t: t.drop(columns="time"), "there is no column time or year"),
         ("catch", lambda t: t.head(4), r"4 catch\(es\) and 30 index value\(s\) are too few"),
+        ("catch", lambda t: t.head(9).assign(length=0.25), "cover 2.25 years, too few"),
         ("catch", lambda t: t.assign(catch=0), r"0 catch\(es\)"),
         ("indices", lambda t: changed(t, 3, index=-1), "line 5: the index is negative"),
         ("indices", lambda t: t.head(3), "too few for 8 parameters"),
@@ -115,6 +116,10 @@ def test_plain_tables_by_year_in_any_order(read, simulated):
     assert_allclose(data.indices[["time", "index"]], simulated.indices[["time", "index"]])
     assert "taken at mid-year" in said(notes)
     assert read(catch, indices, indices_keys={"time": 0.25})[1].indices.at[0, "time"] == 1990.25
+
+
+def test_robust_catches_may_be_spelt_either_way():
+    assert ModelSettings(robust={"catches": True}) == ModelSettings(robust={"catch": True})
 
 
 def test_catches_by_quarter(read):

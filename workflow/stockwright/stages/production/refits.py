@@ -19,6 +19,8 @@ from stockwright.stages.production.starting import starting_parameters, starting
 from stockwright.stages.production.validation import too_few
 
 _START_EFFORT = 100
+_SAME = 1e-3
+"""A squared distance from the fit, in standard errors."""
 _PEEL_COLUMNS = [
     *("peel", "nll", "converged", "year", *STATUS, *(f"base_{name}" for name in STATUS)),
     *("inside", "failure"),
@@ -96,7 +98,7 @@ def trial_starts(fit: Fit, count: int, seed: int) -> pd.DataFrame:
     Start 0 is the fit itself. The ratios are those of the last observed point.
     """
     model, space, random = fit.model, fit.estimate.space, np.random.default_rng(seed)
-    usual, term = starting_parameters(model), Term(1)
+    usual, term, hessian = starting_parameters(model), Term(1), np.asarray(fit.estimate.hessian)
     last = [model.data.last_observed(model.grid)]
 
     def ended(found: Fit) -> dict[str, float]:
@@ -117,7 +119,11 @@ def trial_starts(fit: Fit, count: int, seed: int) -> pd.DataFrame:
         with np.errstate(all="ignore"):
             if point := approximate(model.joint, drawn, starting_states(model, drawn), 1e-3, 100):
                 point, row["converged"] = search.approach(point)
-                if row["converged"]:
+                apart = point.parameters - fit.parameters
+                # Its last digits would tell only of the way there, which rounding can change.
+                if row["converged"] and abs(apart @ hessian @ apart) < _SAME:
+                    row = rows[0] | row
+                elif row["converged"]:
                     row |= ended(Fit(model, Estimate(point, space, None, search.evaluations, 1)))
         rows.append(row)
     return pd.DataFrame(rows)

@@ -16,6 +16,7 @@ from stockwright.stages.production.starting import fixed_values
 LONGEST_CATCH = 96
 """In steps. The work of a catch grows with the square of their number."""
 _FEWEST = 5
+_FEWEST_YEARS = 3
 _ROUNDING = 0.002
 _STRAY_YEARS = 10
 
@@ -53,12 +54,14 @@ def too_few(data: Observations, settings: ModelSettings) -> str | None:
     """Why these data cannot determine the parameters, if their number alone tells."""
     catches, values = len(data.catches), len(data.indices)
     free = len({*parameter_names(data, settings)} - {*fixed_values(data, settings)})
-    if min(catches, values) >= _FEWEST and catches + values > free:
-        return None
-    return (
-        f"{catches} catch(es) and {values} index value(s) are too few for {free} parameters. It "
-        f"takes at least {_FEWEST} of each, and more observations than parameters."
-    )
+    if min(catches, values) < _FEWEST or catches + values <= free:
+        return (
+            f"{catches} catch(es) and {values} index value(s) are too few for {free} parameters. "
+            f"It takes at least {_FEWEST} of each, and more observations than parameters."
+        )
+    if (years := data.catches["length"].sum()) < _FEWEST_YEARS - SLACK:
+        return f"The catches cover {years:.3g} years, too few. It takes at least {_FEWEST_YEARS}."
+    return None
 
 
 def _require_intervals(catches: pd.DataFrame, steps_per_year: int) -> None:
