@@ -19,6 +19,7 @@ from stockwright.stages.apportionment.density import (
     density_of,
     named_cells,
     named_years,
+    supplied_notes,
 )
 from stockwright.stages.apportionment.draws import by_area_and_year, summarised
 from stockwright.stages.apportionment.given import Inputs, in_order, with_areas_spelt_as
@@ -103,7 +104,8 @@ def apportion(
         "resamples": len(shares) - 1,
     }
     flagged = _yield_notes(table[table["year"] == year], tables["options"], settings)
-    notes = (*habitat.notes, *density.notes, *of_model, *gaps, *flagged, *compared)
+    supplied = supplied_notes(density, engine.density, habitat.subareas)
+    notes = (*habitat.notes, *supplied, *density.notes, *of_model, *gaps, *flagged, *compared)
     return Apportioned(tables, summary, notes)
 
 

@@ -50,6 +50,8 @@ class Density:
     notes: tuple[Note, ...]
     modelled: NDArray[np.bool_] | bool = False
     """Subareas by years: where the index is a spatial model's."""
+    without_error: NDArray[np.bool_] | bool = False
+    """Subareas by years: where a supplied index has no stated error."""
 
 
 def density_of(
@@ -80,11 +82,13 @@ def density_of(
     mean_day = np.full((len(subareas), years.size), np.nan)
     mean_day[cell] = wpue["mean_day"][used]
     filled, notes = np.zeros(mean_day.shape, dtype=bool), list(_unlisted(wpue, subareas))
+    without_error = filled.copy()
     if supplied:
         given = supplied.on(subareas, years)
         filled = np.isnan(draws["wpue"][0]) & ~np.isnan(given)
         cv = supplied.on(subareas, years, column="se") / np.where(given > 0, given, np.nan)
         cv = np.nan_to_num(cv, nan=settings.supplied_cv)[filled]
+        without_error[filled] = cv == 0
         errors = lognormal_errors(sd_log_of(cv), (1 + replicates, cv.size), rng)
         # One value for all years is one measurement, whose error does not average out over them.
         shared = (given == supplied.on(subareas, np.array([EVERY_YEAR])))[filled]
@@ -95,7 +99,7 @@ def density_of(
         for column in HOOK_FACTORS.values():
             draws[column][:, filled] = coast[column].to_numpy(dtype=float)[filled.nonzero()[1]]
         draws["hook_factor"][:, filled] = draws["depth_factor"][:, filled] = 1
-        notes += _supplied_notes(supplied, subareas, years, filled, cv, given)
+        notes += _unused_notes(supplied, subareas, years, filled, given)
     _require_every_subarea(draws["wpue"][0], subareas, wpue)
     draws["etienne_rate"] = draws["catch_per_hook"] * draws["hook_factor_unscaled"]
     factors = {method: draws[column] for method, column in HOOK_FACTORS.items()}
@@ -107,7 +111,24 @@ def density_of(
         filled,
         mean_day,
         tuple(notes),
+        without_error=without_error,
     )
+
+
+def supplied_notes(stations: Density, basis: Density, subareas: list[str]) -> Iterator[Note]:
+    """`basis` is the density that divides the biomass: that of the stations, or a model's."""
+    years, replaced = stations.years, stations.supplied & basis.modelled
+    if (used := stations.supplied & ~replaced).any():
+        yield Note("info", f"The WPUE is supplied for {named_cells(used, subareas, years)}.")
+    if exact := list(np.array(subareas)[(used & stations.without_error).any(axis=1)]):
+        yield Note(
+            "warning",
+            f"The WPUE supplied for {', '.join(exact)} has no stated error, so the intervals of "
+            "the shares that use it are too narrow.",
+        )
+    if replaced.any():
+        cells = named_cells(replaced, subareas, years)
+        yield Note("info", f"Only the design-based shares use the WPUE supplied for {cells}.")
 
 
 def named_cells(cells: NDArray[np.bool_], areas: list[str], years: Years) -> str:
@@ -135,23 +156,9 @@ def _unlisted(wpue: pd.DataFrame, subareas: list[str]) -> Iterator[Note]:
         )
 
 
-def _supplied_notes(
-    supplied: Given,
-    subareas: list[str],
-    years: Years,
-    filled: NDArray[np.bool_],
-    cv: Values,
-    given: Values,
+def _unused_notes(
+    supplied: Given, subareas: list[str], years: Years, filled: NDArray[np.bool_], given: Values
 ) -> Iterator[Note]:
-    if filled.any():
-        yield Note("info", f"The WPUE is supplied for {named_cells(filled, subareas, years)}.")
-    if (cv == 0).any():
-        exact = np.array(subareas)[np.unique(filled.nonzero()[0][cv == 0])]
-        yield Note(
-            "warning",
-            f"The WPUE supplied for {', '.join(exact)} has no stated error, so the intervals of "
-            "the shares that use it are too narrow.",
-        )
     if (unused := ~np.isnan(given) & ~filled).any():
         cells = named_cells(unused, subareas, years)
         yield Note("info", f"Stations are used in place of the WPUE supplied for {cells}.")

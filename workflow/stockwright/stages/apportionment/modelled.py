@@ -1,5 +1,6 @@
 """A spatial model's densities in place of the means of the stations."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -52,14 +53,13 @@ def modelled_density(
     for method, column in HOOK_FACTORS.items():
         whole = 1.0 if method == "relative" else coast[column].to_numpy(dtype=float)
         factors[method] = np.where(unfished, whole, stations.factors[method])
-    message = f"The spatial model does not cover {in_words(others)}, whose own WPUE is used."
     density = replace(
         stations,
         index=index,
         factors=factors,
         supplied=stations.supplied | unfished,
         modelled=modelled,
-        notes=(Note("info", message),) * bool(others),
+        notes=tuple(_notes(model, others, unit)),
     )
     return density, model.unit
 
@@ -76,6 +76,18 @@ def model_method(method: Method, smooths_years: bool, is_main: bool) -> tuple[Me
         "shares a second time. Consider `year_weights: [1]`."
     )
     return method, [Note("warning", message)]
+
+
+def _notes(model: SubareaDensities, others: list[str], unit: str) -> Iterator[Note]:
+    if others:
+        message = f"The spatial model does not cover {in_words(others)}, whose own WPUE is used."
+        yield Note("info", message)
+    if model.unit.startswith("number/") and model.unit != unit:
+        yield Note(
+            "warning",
+            "The spatial model is of numbers, so its shares are those of the fish and not of their "
+            "weight. They favour areas with small fish. Model the weight for shares of biomass.",
+        )
 
 
 def _refuse_unfit(model: SubareaDensities, areas: list[str], others: list[str], unit: str) -> None:
