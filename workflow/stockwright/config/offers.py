@@ -89,6 +89,7 @@ class SpatialModel(Offer):
 
     smooths_years: bool
     """Whether a year's estimate borrows from its neighbours."""
+    of_trawl_survey: bool = False
 
 
 class CatchTables(Offer):

@@ -125,7 +125,8 @@ def tuning_fleet(
     notes: list[Note],
 ) -> tuple[Fleet, bool]:
     """An index table's series as a fleet, and whether its oldest age is a plus group."""
-    where, rows = f"assessment.tuning.{name}", IndexSeries.of(rows).up_to_scale()
+    series = IndexSeries.of(rows)
+    where, rows = f"assessment.tuning.{name}", series.up_to_scale()
     if tuning.years and not (chosen := rows["year"].between(*tuning.years)).all():
         notes.append(
             Note(
@@ -138,6 +139,9 @@ def tuning_fleet(
     at_age = "age" in rows and bool(rows["age"].notna().any())
     if at_age and tuning.measures:
         raise InputError(f"{where}.measures: this does not apply, because the series has ages.")
+    if not (at_age or tuning.measures) and series.can_be_in("number"):
+        message = f"The series '{name}' is in numbers of fish, but is taken to follow a biomass."
+        notes.append(Note("warning", f"{message} State what it `measures`, such as total_number."))
     if tuning.ages and not at_age:
         raise InputError(f"{where}.ages: the series has no ages.")
     rows = rows if at_age else rows.assign(age=NO_AGE)

@@ -46,8 +46,8 @@ class Tuning(Section):
     series: str | None = None
     """The series. Default: this entry's name. A series with ages is an index at age."""
     measures: Measure | None = None
-    """What a series without ages is proportional to. Default: total_biomass for a trawl survey,
-    otherwise exploitable_biomass."""
+    """What a series without ages is proportional to. Default: total_biomass for a trawl survey
+    or a spatial model of one, otherwise exploitable_biomass."""
     timing: Annotated[float, Field(ge=0, le=1)] | None = None
     """When it is sampled, as a fraction of the year. Default: the series' own, or else 0.5."""
     years: YearRange | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from stockwright.config.files import Download
-from stockwright.config.offers import FittedAssessment, Offer, Offers, TrawlSurvey
+from stockwright.config.offers import FittedAssessment, Offer, Offers, SpatialModel, TrawlSurvey
 from stockwright.config.step import Step
 from stockwright.errors import InputError
 from stockwright.stages.assessment.folder import find_sources
@@ -26,7 +26,8 @@ def plan_steps(assessment: Assessment, offers: Offers) -> Iterator[Step]:
         is_trawl = source.name in offers.named(TrawlSurvey)
         at_age = is_trawl and series.split(".")[1:2] == ["at_age"]
         tables[name] = source.file("index_at_age.csv" if at_age else "index.csv")
-        trawl += [name] if is_trawl else []
+        model = offers.named(SpatialModel).get(source.name)
+        trawl += [name] if is_trawl or (model and model.of_trawl_survey) else []
     sources = find_sources(assessment).model_copy(update={"trawl_series": trawl})
     yield Step(
         folder="assessment",

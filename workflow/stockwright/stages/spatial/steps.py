@@ -52,7 +52,7 @@ _PUBLISHES: Publishes = {
 def offered(models: dict[str, Spatial]) -> Iterator[Offer]:
     for name, model in models.items():
         yield Series(f"spatial/{name}", lacks=partial(_lacks, name, model))
-        yield SpatialModel(f"spatial/{name}", model.smooths_years)
+        yield SpatialModel(f"spatial/{name}", model.smooths_years, bool(model.trawl))
         if model.logbook:
             yield WantedColumns(f"spatial/{name}", model.logbook, _logbook_columns(model))
 
