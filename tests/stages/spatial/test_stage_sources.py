@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from stockwright.documents.findings import stock_findings
 from stockwright.documents.templates import write_section
 from stockwright.errors import InputError
 from stockwright.plan.checking import check_stock
+from stockwright.plan.stock_plan import load_stock
 from stockwright.stages.spatial import findings
 from stockwright.stages.spatial.figures import draw
 
@@ -134,6 +136,37 @@ def test_as_an_alternative_the_model_changes_no_share(stock, sets):
     assert_allclose(both["share_x"], both["share_y"], rtol=1e-9)
 
 
+@pytest.mark.parametrize("is_basis", [False, True])
+def test_a_supplied_wpue_is_warned_of_only_where_the_shares_rest_on_it(stock, sets, is_basis):
+    use = {"spatial": "model"} if is_basis else {"alternatives": {"spatial": "model"}}
+    results = setline(stock, sets, {}, supplied_wpue={"west": 1}, **use)
+    told = " ".join(note.message for note in results.notes("apportionment"))
+    assert ("supplied for west has no stated error" in told) != is_basis
+    assert (
+        "Only the design-based shares use the WPUE supplied for west (2014)" in told
+    ) == is_basis
+
+
+def test_shares_of_numbers_are_not_passed_off_as_those_of_biomass(stock, sets):
+    counted = sets.assign(count=sets["catch"].round())
+    notes = setline(stock, counted, {"measure": "number"}, spatial="model").notes("apportionment")
+    assert any("model is of numbers" in note.message for note in notes)
+
+
+@pytest.mark.parametrize("measure", ["weight", "number"])
+def test_an_assessment_takes_a_model_of_a_survey_as_that_survey(stock, sets, repository, measure):
+    folder = shutil.copytree(repository / "resources/demo-saithe", "saithe")
+    content = {
+        "trawl": trawl(),
+        "spatial": {"cod": MODEL | {"trawl": "spring", "measure": measure}},
+        "assessment": {"folder": str(folder), "tuning": {"cod": {}}},
+    }
+    stock.write(content, sets=sets.assign(number=sets["catch"].round()))
+    assert load_stock("test").steps["assessment"].settings["sources"].trawl_series == ["cod"]
+    told = " ".join(each.message for each in check_stock("test"))
+    assert ("is in numbers of fish" in told) == (measure == "number")
+
+
 def test_a_mesh_that_matters_is_on_the_first_page(stock, survey, repository, monkeypatch):
     model = survey.model(compare_meshes=True, mesh={"cutoff_km": 25})
     results = stock.run({"spatial": {"cod": model}}, sets=survey.sets, grid=survey.grid)
@@ -146,6 +179,7 @@ def test_a_mesh_that_matters_is_on_the_first_page(stock, survey, repository, mon
     assert (caution.kind, abs(caution.numbers["mesh_change"])) == ("dependence", largest)
     parts = write_section("spatial", results, stock.plan.stock, repository / "reports").parts
     assert "depends on the mesh" in parts["results"]
+    assert "cannot show a shift" in parts["results"]
     assert {"density-cod", "errors-cod", "shares-cod"} < {name for name, _ in draw(results)}
 
 

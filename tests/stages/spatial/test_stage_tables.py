@@ -172,6 +172,7 @@ def test_a_year_of_only_zeros_has_an_index_of_zero(fitted, survey, family):
     assert "Every set of 2012 caught nothing" in told(results)
     rows = index(results).set_index("year")
     assert rows["index"][2012] == 0
+    assert 2012 not in results.json("spatial/cod/fit.json")["map"]["years"]
     assert rows["se_log"].isna().tolist() == [False, True, False, False, False]
     assert rows["index"][2015] == pytest.approx(survey.truth[-1], rel=0.25)
 

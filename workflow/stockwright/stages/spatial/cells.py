@@ -86,6 +86,23 @@ def read_grid(spec: TableSpec, kinds: Mapping[str, str], years: list[int]) -> Ce
     return _by_year(cells, years) if "year" in frame else cells
 
 
+def repeat_notes(cells: Cells) -> list[Note]:
+    """Parts of one cell, as by depth or subarea, share its position but seldom also their area."""
+    frame = cells.frame
+    again = frame.duplicated(["x", "y", "cell_area", *frame.columns.intersection(["subarea"])])
+    again &= frame["area_km2"] > 0
+    if not again.any():
+        return []
+    first, km2 = frame[again].iloc[0], frame["area_km2"]
+    message = (
+        f"{again.sum():,} cell(s) of the grid have the position and area of an earlier one, first "
+        f"at {first['file']}, line {first['line']}. Each is counted, which adds "
+        f"{max(km2[again].sum() / km2[~again].sum(), 0.001):.1%} to the ground that the index "
+        "sums. Remove them, or name the column `year` if the grid is repeated for each year."
+    )
+    return [Note("warning", message)]
+
+
 def spacing_notes(cells: Cells) -> list[Note]:
     """Cells on a regular lattice have a known area, against which a wrong unit shows."""
     nearest = nearest_km(points_of(cells.frame))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from stockwright.config.units import dimension
+from stockwright.config.units import convert, dimension
 from stockwright.errors import InputError, in_words, year_runs
 from stockwright.results.fleets import MIN_VESSELS
 from stockwright.results.notes import Note
@@ -21,6 +21,7 @@ from stockwright.stages.spatial.wording import rounded
 
 MOST_SUBAREAS = 60
 _LEAST_CATCHES = 10
+_MOST_SWEPT_KM2 = 100
 _FAR = 0.25
 """Of the sets' own range: how far beyond it a covariate or a cell is called far."""
 
@@ -66,6 +67,7 @@ def notes_on(
 ) -> list[Note]:
     return [
         *_catches(samples, settings),
+        *_swept_areas(samples),
         *_empty_years(samples, years),
         *_far_places(samples, cells),
         *_far_covariates(samples, cells, design, held),
@@ -102,6 +104,12 @@ def _catches(samples: Samples, settings: Spatial) -> Iterator[Note]:
         )
         message = f"Every {word} of {_years(none)} caught nothing: there are only zeros. {outcome}"
         yield Note("warning", message, years=tuple(none))
+    if settings.sets and (caught == 1).all():
+        yield Note(
+            "warning",
+            "No set has a catch of zero. If those that caught nothing are left out of the table, "
+            "the index is too high, and most so in poor years. Give them with a catch of 0.",
+        )
     is_delta = settings.specification.parts == 2 and settings.year_effects
     if is_delta and len(every := caught.index[caught == 1]):
         yield Note(
@@ -116,6 +124,20 @@ def _catches(samples: Samples, settings: Spatial) -> Iterator[Note]:
             f"The catch is no whole number in {broken.sum():,} {word}(s), first at "
             f"{samples.place(int(broken.argmax()))}, though the family is for counts. Give the "
             "number caught with its effort, or choose tweedie.",
+        )
+
+
+def _swept_areas(samples: Samples) -> Iterator[Note]:
+    """The design-based index has the same effort, so a wrong unit would not show beside it."""
+    if dimension(samples.effort_unit) != "area":
+        return
+    km2 = convert(float(samples.frame["effort"].median()), samples.effort_unit, "km2")
+    if km2 > _MOST_SWEPT_KM2:
+        yield Note(
+            "warning",
+            f"The usual effort of a {samples.word} is {rounded(km2)} km², far more than a gear "
+            "sweeps. The index is too low by as much as that is too high. Check the `units` of the "
+            "effort, which may be m2.",
         )
 
 
@@ -139,6 +161,12 @@ def _far_places(samples: Samples, cells: Cells) -> Iterator[Note]:
             f"{stray.sum():,} {samples.word}(s) are far from all the others, first at "
             f"{samples.place(int(stray.argmax()))}. They are used, and stretch the mesh. Check "
             "their positions.",
+        )
+    if 0 < (across := np.ptp(grid, axis=0).max()) < size / 20:
+        yield Note(
+            "warning",
+            f"The grid is {rounded(across)} km across, but the {samples.word}s "
+            f"spread over {rounded(size)} km. Check that x and y have the same unit in both.",
         )
     area = cells.frame["area_km2"].to_numpy()
     share = area[KDTree(sets).query(grid)[0] > _FAR * size].sum() / area.sum()

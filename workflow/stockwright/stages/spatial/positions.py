@@ -83,4 +83,17 @@ def _unit_notes(points: Points, source: str) -> list[Note]:
         )
     if largest > _LARGE_KM:
         return [Note("warning", f"In {source}, x and y exceed {_LARGE_KM:,} km. {advice}")]
+    if _look_like_degrees(points):
+        message = (
+            f"In {source}, x and y look like degrees, but are taken as km. If they are a longitude "
+            "and a latitude, name them `lon` and `lat` under `columns`."
+        )
+        return [Note("warning", message)]
     return []
+
+
+def _look_like_degrees(points: Points) -> bool:
+    """Local coordinates in km may be as small, but then they begin near their origin."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    from_origin = np.hypot(*np.clip(0, low, high))
+    return bool((np.abs(points) <= (360, 90)).all() and from_origin > (high - low).max() / 2)

@@ -13,7 +13,7 @@ from stockwright.geo.plane import Plane
 from stockwright.results.notes import Note
 from stockwright.results.survey_tables import read_bottom_area
 from stockwright.stages.spatial import grid_making, input_checks
-from stockwright.stages.spatial.cells import Cells, read_grid, spacing_notes
+from stockwright.stages.spatial.cells import Cells, read_grid, repeat_notes, spacing_notes
 from stockwright.stages.spatial.design import (
     Design,
     Matrix,
@@ -97,7 +97,8 @@ def prepare(
     for year in cells.by_year or years[:1]:
         refuse_unknown_values(design, cells.in_year(year), held, cells.source)
 
-    notes += spacing_notes(cells) if unit.is_absolute and cells.origin == "table" else []
+    if cells.origin == "table":
+        notes += repeat_notes(cells) + (spacing_notes(cells) if unit.is_absolute else [])
     notes += input_checks.notes_on(samples, cells, design, held, years, settings)
     return Prepared(
         settings=settings,

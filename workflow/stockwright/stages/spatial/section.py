@@ -47,6 +47,9 @@ def _model(results: Results, name: str) -> dict[str, Any]:
         "fit": fit,
         "family": FAMILIES[fit["family"]],
         "fields": _fields(fit),
+        "is_static": len(index) > 1
+        and all(each["time"] == "off" for each in fit["fields"])
+        and not fit["grid"]["by_year"],
         "terms": [term.text for term in settings.terms],
         "unit": printed_unit(fit["unit"]),
         "is_relative": fit["unit"].startswith("relative"),

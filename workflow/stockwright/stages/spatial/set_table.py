@@ -1,5 +1,6 @@
 """Reading a table of sets."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,12 +9,13 @@ import pandas as pd
 
 from stockwright.config.tables import TableSpec
 from stockwright.config.units import dimension, unit_hint
-from stockwright.errors import InputError
+from stockwright.errors import InputError, year_runs
 from stockwright.inputs.cells.file_units import ASSUMED
 from stockwright.inputs.reader import read_table
 from stockwright.inputs.rows import Rows
 from stockwright.inputs.schema import Column, Grain, Schema
 from stockwright.inputs.screening.checks import swapped_positions
+from stockwright.results.notes import Note
 from stockwright.stages.spatial.samples import Samples
 from stockwright.stages.spatial.settings import Spatial
 
@@ -31,6 +33,7 @@ _MEASURE = Column("number", required=False, as_given=True, other_units=True, ess
 _AMOUNT = replace(_MEASURE, role="amount", patchy=True)
 _EFFORTS = ("km2", "h", "km", "hooks", "skates", "pots", "sets", "hauls")
 _UNKNOWN_EFFORT = "units"
+_OF_A_RATE = re.compile(r"dens|[cwn]pue|cpua|[\W_]per[\W_]", re.IGNORECASE)
 SETS = Schema(
     "table of sets",
     {
@@ -78,15 +81,26 @@ def read_sets(spec: TableSpec, settings: Spatial) -> Samples:
     rows.idle |= {"depth", "subarea"} - set(settings.columns)
     rows.tolerate_unreadable(rows.idle & {"depth"})
     year = rows.numbers("year")
-    rows.reject(~((year >= 1800) & (year <= 2200)), "missing or impossible year")
+    dated = (year >= 1800) & (year <= 2200)
+    rows.reject(~dated, "missing or impossible year")
     rows.screen()
     _reject_unplaced(rows)
     for name in (each for each in settings.columns if each in rows):
         rows.reject(rows.frame[name].isna(), f"missing {name}")
+    if gone := set(map(int, np.setdiff1d(year[dated & ~rows.left_out], year[rows.usable]))):
+        rows.note("warning", f"No set of {', '.join(year_runs(gone))} can be used.")
     notes = rows.notes(settings.max_rejected)
     used = rows.used.reset_index(drop=True)
     effort = used["effort"] if has_effort else 1.0
-    restricted = spec.access == "restricted" and "vessel" in rows
+    restricted = spec.access == "restricted"
+    if restricted and "vessel" not in rows:
+        # As in a logbook: nothing shows that more than one vessel fished.
+        used["vessel"] = "fleet"
+        message = (
+            "The restricted table of sets has no column 'vessel', so it is taken as one vessel's, "
+            "and its maps are withheld. Name the column under `columns`."
+        )
+        notes = [*notes, Note("warning", message)]
     return Samples(
         frame=used.assign(year=used["year"].astype(int), catch=used[response], effort=effort),
         catch_unit=catch_unit,
@@ -130,15 +144,23 @@ def _units(rows: Rows, response: str) -> tuple[str, str, bool]:
     if dimension(catch) not in ("mass", "count"):
         hint = unit_hint(catch, ("kg", "number"))
         raise InputError(f"units.{response}: '{catch}' is neither a weight nor a number. {hint}")
+    effort_matters = "effort" in rows and (rows.floats("effort")[rows.usable] != 1).any()
     if slash:
-        if "effort" in rows and (rows.floats("effort")[rows.usable] != 1).any():
+        if effort_matters:
             rows.note("info", f"The {response} is per {per} already, so the effort is not used.")
         return catch.strip(), per.strip(), False
     if "effort" in rows:
         if rows.table.unit_origins.get("effort") == ASSUMED:
             message = "The effort has no stated unit, so the index is only relative."
             rows.note("warning", f"{message} State it, as in `units: {{effort: km2}}`.")
-        return catch, rows.units["effort"], True
+        header, per = rows.table.headers.get(response, ""), rows.units["effort"]
+        if effort_matters and _OF_A_RATE.search(header):
+            rows.note(
+                "warning",
+                f"The catch is read from '{header}', which sounds like a rate, and is divided by "
+                f"the effort again. If it is one, say so: `units: {{catch: {catch}/{per}}}`.",
+            )
+        return catch, per, True
     per = rows.spec.units.get("effort", "set")
     rows.note(
         "warning",

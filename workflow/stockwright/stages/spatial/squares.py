@@ -30,7 +30,8 @@ def map_squares(
     Of restricted hauls there are only the squares that three vessels fished in that year.
     """
     samples = prepared.samples
-    side, years = _side(prepared), prepared.settings.map_years or _spread(residuals["year"])
+    with_catch = residuals["year"][residuals["catch"] > 0]
+    side, years = _side(prepared), prepared.settings.map_years or _spread(with_catch)
     cells = density[density["year"].isin(years)]
     weighted = cells[["density", "se_log"]].mul(cells["area_km2"], axis=0)
     sums = weighted.assign(km2=cells["area_km2"]).groupby(_keys(cells, side)).sum(min_count=1)

@@ -140,6 +140,7 @@ def fit_summary(found: Estimated) -> dict[str, Any]:
         "grid": {
             "from": cells.origin,
             "cells": len(cells.frame),
+            "by_year": bool(cells.by_year),
             "area_km2": cells.frame["area_km2"].sum(),
         },
         "held": dict(prepared.held),
