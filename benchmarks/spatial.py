@@ -6,7 +6,8 @@
 FOLDER holds the reference cases. Both programs are timed from data and mesh in memory, in CPU
 seconds on one thread, from their default starting values and with their libraries loaded: first to
 estimates with standard errors, then to the bias-corrected index with its errors. Each of our runs
-has a process of its own, whose peak memory is shown. sdmTMB is used if R finds it.
+has a process of its own, whose peak memory is shown. sdmTMB is used if R finds it. If R has the
+slow reference BLAS, set SDMTMB_BLAS to the path of libopenblas.so, which R then loads first.
 """
 
 import argparse
@@ -24,10 +25,12 @@ import numpy as np
 import pandas as pd
 from spatial_cases import FURTHER, Case, read_case, read_cases
 from spatial_growth import RUNS, simulated_case
-from spatial_peer import Answer, has_sdmtmb, run_sdmtmb
+from spatial_peer import Answer, blas_gflops, has_sdmtmb, run_sdmtmb
 
 from stockwright.stages.spatial.model.fitting import fit
 from stockwright.stages.spatial.model.prediction import predict
+
+_SLOW_BLAS_GFLOPS = 12
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,8 @@ def main() -> None:
     if unknown := set(given.only or ()) - {*cases, *FURTHER}:
         parser.error(f"no case {', '.join(sorted(unknown))}. Choose from {', '.join(cases)}.")
     live = not given.recorded and has_sdmtmb()
+    if live and (speed := blas_gflops()) < _SLOW_BLAS_GFLOPS:
+        print(f"R's BLAS does {speed:.0f} GFLOP/s, which is unfair to sdmTMB. Set SDMTMB_BLAS.")
     if not live:
         why = "" if given.recorded else "R does not find sdmTMB. "
         print(f"{why}sdmTMB's times are those recorded with the cases, not from this run.")

@@ -25,12 +25,20 @@ class Answer:
 
 def _rscript(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
     one_thread = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    if library := os.environ.get("SDMTMB_BLAS"):
+        one_thread["LD_PRELOAD"] = library
     command = ["Rscript", *map(str, arguments)]
     return subprocess.run(command, env=one_thread, capture_output=True, text=True, check=False)
 
 
 def has_sdmtmb() -> bool:
     return bool(shutil.which("Rscript")) and not _rscript("-e", "library(sdmTMB)").returncode
+
+
+def blas_gflops() -> float:
+    """The speed of R's matrix product, on which sdmTMB's depends on fine meshes."""
+    product = "a <- matrix(runif(4e6), 2000); cat(16 / system.time(a %*% a)[['user.self']])"
+    return float(_rscript("-e", product).stdout)
 
 
 def _table(position: np.ndarray, design: np.ndarray, **columns: object) -> pd.DataFrame:
