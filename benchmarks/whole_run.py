@@ -1,6 +1,9 @@
-"""The whole default run beside a workflow of as many empty Python jobs, and how planning scales.
+"""The workflow's own time: the demos against empty jobs, one edit, and how planning scales.
 
-python benchmarks/whole_run.py [run] [planning]
+    python benchmarks/whole_run.py [run] [edit] [planning]
+
+The demos' stock files are those of the first release, so that the work stays the same. `edit` is
+compared with that release if RELEASED_CHECKOUT names a checkout of it with its own .venv.
 """
 
 import os
@@ -13,7 +16,9 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from stockwright.cli.projects import bundled_stocks, create_project
+from stockwright.locations import ROOT
 
+RELEASE, RELEASED_JOBS = "64dcab1", 69
 EMPTY_WORKFLOW = """
 rule all:
     input: expand("out/{{n}}", n=range({jobs}))
@@ -24,10 +29,12 @@ rule empty:
 """
 
 
-def snakemake(folder: Path, *arguments: str) -> tuple[float, float, str]:
+def snakemake(
+    folder: Path, *arguments: str, python: str = sys.executable
+) -> tuple[float, float, str]:
     """Wall seconds, CPU seconds with children, and what was printed."""
     before, start = os.times(), time.perf_counter()
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
+    command = [python, "-m", "snakemake", "--cores", "2", *arguments]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(done.stderr[-3000:])
@@ -40,23 +47,59 @@ def job_count(output: str) -> int:
     return int(found[1]) if found else 0
 
 
+def released_demos(folder: Path, stocks: list[str]) -> None:
+    create_project(folder, stocks)
+    for name in (f"config/stocks/{stock}.yaml" for stock in stocks):
+        text = subprocess.check_output(["git", "-C", ROOT, "show", f"{RELEASE}:{name}"])
+        (folder / name).write_bytes(text)
+
+
 def whole_run(scratch: Path) -> None:
     ours, empty = scratch / "demos", scratch / "empty"
-    create_project(ours, [stock for stock in bundled_stocks() if stock.startswith("demo-")])
+    released_demos(ours, [stock for stock in bundled_stocks() if stock.startswith("demo-")])
     wall, cpu, output = snakemake(ours)
     jobs = job_count(output) - 1
     empty.mkdir()
-    (empty / "Snakefile").write_text(EMPTY_WORKFLOW.format(jobs=jobs))
+    (empty / "Snakefile").write_text(EMPTY_WORKFLOW.format(jobs=RELEASED_JOBS))
     (empty / "empty.py").write_text("")
     bare, bare_cpu, _ = snakemake(empty)
     print(f"The four demos, {jobs} jobs on two cores: {wall:.0f} s ({cpu:.0f} s of CPU)")
-    print(f"As many empty jobs: {bare:.0f} s ({bare_cpu:.0f} s); ratio {wall / bare:.1f}")
+    print(f"{RELEASED_JOBS} empty jobs: {bare:.0f} s ({bare_cpu:.0f} s); ratio {wall / bare:.1f}")
 
     pairs = [(snakemake(ours), snakemake(empty)) for _ in range(7)]
     if any(job_count(run[2]) for pair in pairs for run in pair):
         sys.exit("A second run had something to do.")
     idle, empty_idle = (median(run[0] for run in runs) for runs in zip(*pairs, strict=True))
     print(f"Nothing to do: {idle:.2f} s against {empty_idle:.2f} s; ratio {idle / empty_idle:.2f}")
+
+
+def edit(scratch: Path) -> None:
+    """From a change of one GLM's terms to the new HTML, three times back and forth."""
+    pythons = {"now": sys.executable}
+    if checkout := os.environ.get("RELEASED_CHECKOUT"):
+        pythons[RELEASE] = str(Path(checkout, ".venv/bin/python"))
+    else:
+        print(f"RELEASED_CHECKOUT is not set, so there is no comparison with {RELEASE}.")
+    seconds: dict[str, list[float]] = {name: [] for name in pythons}
+    for turn in range(4):
+        for name, python in pythons.items():
+            if not turn:
+                released_demos(scratch / name, ["demo-shrimp"])
+            file = scratch / name / "config/stocks/demo-shrimp.yaml"
+            text = file.read_text(encoding="utf-8")
+            old, new = ("month, area, gear]", "area, gear]")[:: 1 if turn % 2 else -1]
+            if turn:
+                file.write_text(text.replace(f"year, {old}", f"year, {new}", 1), encoding="utf-8")
+            wall, _, output = snakemake(
+                scratch / name, "results/demo-shrimp/report.html", python=python
+            )
+            if not job_count(output):
+                sys.exit("The edit changed nothing.")
+            seconds[name] += [wall] * bool(turn)
+    times = {name: median(each) for name, each in seconds.items()}
+    print("One GLM's terms:", ", ".join(f"{each:.1f} s {name}" for name, each in times.items()))
+    if checkout:
+        print(f"Ratio {times['now'] / times[RELEASE]:.2f}")
 
 
 def planning(scratch: Path) -> None:
@@ -82,7 +125,7 @@ def planning(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"run": whole_run, "planning": planning}
+    parts = {"run": whole_run, "edit": edit, "planning": planning}
     for part in sys.argv[1:] or parts:
         with TemporaryDirectory() as folder:
             parts[part](Path(folder))
