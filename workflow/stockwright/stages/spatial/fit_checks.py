@@ -24,6 +24,8 @@ _AT_A_BOUND = {
     "power": "Try a delta family, or for counts `negative_binomial`.",
     "anisotropy_ratio": "Try `anisotropy: false`.",
 }
+_PATCHY = 1.45
+"""A simulated stock whose correction was about 1.5 came out 19% too low."""
 
 
 def require_convergence(fit: Fit) -> None:
@@ -56,6 +58,13 @@ def correction_notes(index: pd.DataFrame, subareas: pd.DataFrame) -> Iterator[No
             "the index, and is then only rough: the sets say little of much of the grid. Try "
             "`time: ar1`, or a smaller grid.",
             years=tuple(years),
+        )
+    elif factor.median() > _PATCHY:
+        yield Note(
+            "warning",
+            f"The correction for bias raises the index by {factor.median() - 1:.0%} in a usual "
+            "year. The stock is then so patchy that the index may still be too low, and its "
+            "intervals too narrow. Its trend is more reliable than its level.",
         )
     if len(names := subareas["subarea"][subareas["index"].isna()].unique()):
         message = f"Too little is known of {in_words(names)} to correct its index in some years."
