@@ -212,8 +212,8 @@ def _beyond_experience(
             kind="risk",
             step=_STEP,
             subject="catch",
-            text="The advice is more than any year's catch so far, and "
-            f"{significant(yearly / latest['estimate'], 2)} times that of {latest['year']}.",
+            text="The advice is more than any year's catch so far. That of "
+            f"{latest['year']} was {amount(latest['estimate'])} {fit['unit']}.",
             numbers={"largest_catch": catches["estimate"].max()},
             tables=(_SUMMARY,),
         )
