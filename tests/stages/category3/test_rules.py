@@ -152,6 +152,41 @@ def test_catches_are_converted_to_the_unit_of_the_advice(advise):
 
 
 @pytest.mark.parametrize(
+    ("header", "units", "unit", "mean"),
+    [
+        ("landings,discards", {}, "kg", 100),
+        ("landings_t,discards_t", {}, "kg", 100_000),
+        ("landings,discards", {"catch": "kg"}, "t", 0.1),
+        ("landings,discards", {"landings": "kg"}, "t", 0.1),
+    ],
+)
+def test_a_weight_without_a_unit_has_its_neighbours_or_the_sections(
+    advise, header, units, unit, mean
+):
+    catch = f"year,{header}\n2020,70,20\n2021,80,30\n", {"units": units}
+    found = advise(catch=catch, unit=unit, previous_advice={"mean_catch_of_last": 2})
+    assert values(found)["previous_advice"] == pytest.approx(mean)
+
+
+def test_a_discard_rate_can_come_from_the_catch_and_the_landings(advise):
+    catch = "year,catch,landings\n2020,100,80\n2021,100,70\n"
+    found = advise(catch=catch, discard_rate={"mean_of": [2020, 2021]})
+    assert values(found)["discard_rate"] == pytest.approx(0.25)
+
+
+def test_lengths_in_half_centimetres_are_added_over_fleets(advise):
+    rows = "year,fleet,length,numbers\n2021,a,20,4\n2021,a,20.5,6\n2021,b,20.5,6\n2021,b,30,8\n"
+    found = values(advise(**RFB | {"lengths": (rows, {"finer_rows": "sum"})}))
+    assert found[["first_capture", "mean_length"]].tolist() == pytest.approx([20.5, 24.3])
+
+
+def test_rounding_error_is_no_change_and_no_cap(advise):
+    given = {"r": 1 / 0.95, "b": 1}
+    found = values(advise(given=given, multiplier=0.95, previous_advice=1742, cap=[1, 1]))
+    assert found[["change", "capped"]].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(
     ("changes", "years"),
     [
         ({}, [2023, 2024]),
@@ -174,6 +209,11 @@ def test_the_advice_is_for_the_years_after_the_assessment(advise, changes, years
         ({"catch": CATCH + "2022,100\n"}, "The index ends in 2021"),
         ({"catch": "year,landings\n2020,90\n2021,95\n"}, "landings are taken for the catch"),
         ({"catch": "year,catch,landings,discards\n2021,100,60,20\n"}, "not the sum"),
+        ({"given": {"index_trigger": 7000}}, "given as 7,000, but the index runs from 5 to 13"),
+        (
+            {"catch": "year,catch\n2019,90\n", "previous_advice": {"mean_catch_of_last": 1}},
+            "starts from catches up to 2019",
+        ),
         ({"target_multiplier": 0.5}, "`target_multiplier`"),
         ({"given": {"r": 1, "index_recent": 2}}, "`given.index_recent`"),
         (RFB | {"reference_length": 11}, "Check that both are in one unit"),
@@ -193,6 +233,8 @@ def test_a_doubt_is_warned_of(advise, changes, words):
         ({"index": INDEX + "2021,14\n"}, "line 8: year 2021 is given twice"),
         ({"index": "year,index\n2020,1\n2021,2\n"}, "needs the index of 2017-2019"),
         ({"index": INDEX.replace("2016,5", "2016,0")}, "the safeguard would never act"),
+        ({"index": "series,year,index\na,2021,1\nb,2021,2\n"}, "keep: {series: a}"),
+        ({"catch": "year,landings_kg,discards\n2021,9,1\n"}, "discards has no unit"),
         ({"index": None}, "category3.index: it is needed"),
         ({"loss_year": 2007}, "loss_year: there is no index for 2007"),
         ({"advice_year": 2021}, "not after the data"),

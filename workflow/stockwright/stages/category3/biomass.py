@@ -6,6 +6,16 @@ from stockwright.errors import SettingError
 from stockwright.results.notes import Note
 from stockwright.stages.category3.calculation import Calculation, needed
 
+_LEVELS = {
+    "index_recent": "recent index",
+    "index_before": "earlier index",
+    "index": "latest index",
+    "index_loss": "lowest index",
+    "index_trigger": "index trigger",
+}
+_FAR = 3
+"""The factor by which a given level may lie outside the index's own range."""
+
 
 def index_ratio(work: Calculation) -> float:
     """r = mean(I[y − 1], I[y]) / mean(I[y − 4], I[y − 3], I[y − 2])."""
@@ -33,6 +43,19 @@ def biomass_safeguard(work: Calculation) -> float:
         "index_trigger", work.rule.trigger_factor * _lowest(work), unit
     )
     return work.enter("b", min(1.0, latest / trigger))
+
+
+def compare_scales(work: Calculation) -> None:
+    """A level that is given may be in another unit, or from before the index was rescaled."""
+    index = work.data.index["index"].loc[lambda values: values > 0]
+    for name in _LEVELS:
+        if (line := work.lines.get(name)) and line.given and line.value and len(index):
+            low, high = index.min(), index.max()
+            if not low / _FAR <= line.value <= high * _FAR:
+                work.warn(
+                    f"The {_LEVELS[name]} is given as {line.value:,.6g}, but the index runs from "
+                    f"{low:,.6g} to {high:,.6g}. Check that `given.{name}` is on the index's scale."
+                )
 
 
 def index_of(work: Calculation, component: str) -> pd.Series:

@@ -38,11 +38,15 @@ def _advice(outcome: Outcome) -> Finding:
     before = outcome.printed(outcome.previous)
     start = outcome.starts_from
     start = f"{start} of {before}" if start == "previous advice" else f"{start} ({before})"
-    sentences = [
-        f"When the {APPROACHES[rule.rule]} is applied through the {rule.rule} rule, catches in "
-        f"{outcome.advice_years} should be no more than {stress}, "
-        f"{_against(outcome['change'])} the {start}."
-    ]
+    opening = f"When the {APPROACHES[rule.rule]} is applied through the {rule.rule} rule,"
+    if outcome["advice"]:
+        sentences = [
+            f"{opening} catches in {outcome.advice_years} should be no more than {stress}, "
+            f"{_against(outcome['change'])} the {start}."
+        ]
+    else:
+        stress = "zero catch"
+        sentences = [f"{opening} there should be {stress} in {outcome.advice_years}."]
     if outcome["landings"] < outcome["advice"]:
         sentences.append(
             "If the discard rate stays as it is, this implies landings of no more than "
@@ -60,8 +64,8 @@ def _advice(outcome: Outcome) -> Finding:
         step=STEP,
         subject="catch",
         text=" ".join(sentences),
-        comparison=f"For comparison, the {rule.rule} rule gives a catch of {stress} in "
-        f"{outcome.advice_years}.",
+        comparison=f"For comparison, the {rule.rule} rule gives a catch of "
+        f"{outcome.printed('advice')} in {outcome.advice_years}.",
         stress=stress,
         bearing=Bearing.HIGH,
         adverse=outcome["b"] < 1,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stockwright.config.tables import TableSpec
-from stockwright.config.units import convert, dimension
+from stockwright.config.units import convert, dimension, same_unit
 from stockwright.errors import InputError, SettingError, in_words, year_runs
 from stockwright.inputs.reader import read_strict
 from stockwright.inputs.schema import Column, Grain, Schema
@@ -27,13 +27,7 @@ INDEX = Schema(
         "index": Column("number", role="amount"),
         "series": Column("text", required=False),
     },
-    grain=Grain("year's index", "summary", key=("year",)),
-)
-CATCH = Schema(
-    "catches",
-    {"year": _YEAR}
-    | {each: Column("number", "t", required=False, aliases=(f"{each}_t",)) for each in WEIGHTS},
-    grain=Grain("year's catch", "summary", key=("year",), additive=True),
+    grain=Grain("year's index", "summary", key=("series", "year")),
 )
 LENGTHS = Schema(
     "catch at length",
@@ -47,6 +41,15 @@ LENGTHS = Schema(
         "year's number at a length", "summary", key=("year", "length", "category"), additive=True
     ),
 )
+
+
+def _catch_schema(assumed: str) -> Schema:
+    weights = {
+        name: Column("number", "t", required=False, aliases=(f"{name}_t",), assumed=assumed)
+        for name in WEIGHTS
+    }
+    grain = Grain("year's catch", "summary", key=("year",), additive=True)
+    return Schema("catches", {"year": _YEAR} | weights, grain=grain)
 
 
 def _by_year(*columns: str) -> pd.DataFrame:
@@ -79,7 +82,7 @@ def read_data(rule: Category3, index_table: Sequence[Path], by_area: Sequence[Pa
         _read_lengths(rule.lengths, data)
     _choose_years(rule, data)
     if rule.catch:
-        _read_catch(rule.catch, data)
+        _read_catch(rule.catch, rule.unit, data)
     elif by_area:
         _take_totals(by_area[0], data, is_own_series=bool(index_table))
     data.catch = convert(data.catch.loc[: rule.last_year], "t", rule.unit)
@@ -98,6 +101,8 @@ def _read_index(spec: TableSpec, data: RuleData) -> None:
             f"{spec.file_names()}: it holds the series {in_words(names)}, and a rule uses one. "
             f"Choose it, as in `keep: {{series: {names[0]}}}`."
         )
+    if len(twice := rows.index[rows.index.duplicated()]):
+        raise InputError(f"{spec.file_names()}: year {twice[0]} is given twice.")
     data.notes += [*table.notes, *_lacking("index", rows.index[rows["index"].isna()])]
     data.index = rows[["index"]].dropna().assign(se_log=np.nan)
     data.index_unit = spec.units.get("index", RELATIVE)
@@ -138,8 +143,17 @@ def _choose_years(rule: Category3, data: RuleData) -> None:
         data.notes.append(Note("info", text))
 
 
-def _read_catch(spec: TableSpec, data: RuleData) -> None:
-    table = read_strict(spec, CATCH)
+def _read_catch(spec: TableSpec, unit: str, data: RuleData) -> None:
+    """A weight without a unit has that of the table's other weights, or else the section's."""
+    usual = next((spec.units[name] for name in WEIGHTS if name in spec.units), unit)
+    table = read_strict(spec, _catch_schema(usual))
+    units = {name: table.given_units[name] for name in WEIGHTS if name in table.given_units}
+    unsaid = [name for name in units if table.unit_origins.get(name) == "assumed"]
+    if unsaid and (others := [name for name in units if not same_unit(units[name], usual)]):
+        raise InputError(
+            f"{spec.file_names()}: {others[0]} is in {units[others[0]]}, but {unsaid[0]} has no "
+            f"unit. State it, as in `units: {{{unsaid[0]}: {units[others[0]]}}}`."
+        )
     if "catch" not in table.frame and "landings" not in table.frame:
         raise InputError(
             f"{spec.file_names()}: there is no column catch or landings. Name its header, as in "

@@ -18,7 +18,10 @@ def discard_rate(work: Calculation) -> float:
         return 0.0 if setting is None else work.enter("discard_rate", setting, given=True)
     catch = _catches(work, "the discard rate", "that rate as a number")
     years = setting.mean_of.choose(catch.index, ("category3", "discard_rate", "mean_of"))
-    rate = work.mean("discard_rate", catch["discards"] / catch["catch"], years, "discard rate", "")
+    # A catch that equals the landings may only have been taken from them.
+    rest = (catch["catch"] - catch["landings"]).where(lambda rest: rest > 0)
+    rates = catch["discards"].fillna(rest) / catch["catch"]
+    rate = work.mean("discard_rate", rates, years, "discard rate", "")
     if rate >= 1:
         raise SettingError(("category3", "discard_rate"), "the discards are all of the catch.")
     return rate
@@ -29,6 +32,8 @@ def previous_advice(work: Calculation, rate: float) -> float:
     setting, survival, unit = work.rule.previous_advice, work.rule.discard_survival, work.rule.unit
     if isinstance(setting, PreviousAdvice) and setting.mean_catch_of_last:
         last = _catches(work, "their mean", "the previous advice as a number").index.max()
+        if last < (latest := work.data.index.index.max()) - 1:
+            work.warn(f"The rule starts from catches up to {last}, but the index runs to {latest}.")
         years = range(last - setting.mean_catch_of_last + 1, last + 1)
         dead = work.mean("previous_advice", dead_catch(work, rate), years, "catch", unit)
         total = work.data.catch["catch"].reindex(years).mean()

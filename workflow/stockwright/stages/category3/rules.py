@@ -1,5 +1,6 @@
 """The three rules (Fischer et al. 2020, 2022; ICES 2024)."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,12 @@ import pandas as pd
 
 from stockwright.errors import SettingError
 from stockwright.results.notes import Note
-from stockwright.stages.category3.biomass import biomass_safeguard, index_ratio, latest_index
+from stockwright.stages.category3.biomass import (
+    biomass_safeguard,
+    compare_scales,
+    index_ratio,
+    latest_index,
+)
 from stockwright.stages.category3.calculation import Calculation, needed
 from stockwright.stages.category3.lengths import length_ratio
 from stockwright.stages.category3.reading import RuleData
@@ -59,7 +65,7 @@ def apply_rule(rule: Category3, data: RuleData) -> RuleAdvice:
     uncapped = dead = work.enter("uncapped", start * b * _multiplier(work), rule.unit)
     if rule.cap and b == 1:
         dead = min(max(uncapped, rule.cap[0] * previous), rule.cap[1] * previous)
-    work.enter("capped", dead != uncapped)
+    work.enter("capped", not math.isclose(dead, uncapped))
 
     years = _advice_years(work)
     if rule.discard_survival:
@@ -69,7 +75,8 @@ def apply_rule(rule: Category3, data: RuleData) -> RuleAdvice:
     if rule.discard_rate is not None:
         work.enter("discards", advice * rate, rule.unit, years)
     before = work.lines.get("previous_catch", work.lines["previous_advice"])
-    work.enter("change", advice / before.value - 1)
+    work.enter("change", 0 if math.isclose(advice, before.value) else advice / before.value - 1)
+    compare_scales(work)
     _name_unused(work)
 
     series = data.index.join(data.catch, how="outer")

@@ -117,7 +117,8 @@ class Category3(Section):
     """The catch at length: year, length and numbers, and perhaps a `category` to add up over.
     Every length in this section is in that table's unit."""
     unit: Literal["t", "kg", "kt", "lb", "klb", "Mlb"] = "t"
-    """The unit of the advice, and of every weight that is written in this section."""
+    """The unit of the advice, of every weight that is written in this section, and of a `catch`
+    table that states none."""
     previous_advice: Either[Positive, PreviousAdvice]
     """The last advised catch; `{mean_catch_of_last: 3}` if there is none, or if catches have been
     far from it; or `{landings, discards}`."""
