@@ -151,3 +151,8 @@ def test_the_stocks_own_catches_and_series(read, tmp_path):
     assert "The catch of 2011 is of part of the year only" in said(notes)
     assert_allclose(data.indices["time"], years + 0.75)
     assert_allclose(data.indices["sd_factor"], errors / 0.2)
+
+
+def test_a_headers_unit_is_converted_to_the_sections(read, simulated):
+    data = read(simulated.catches.rename(columns={"catch": "catch (t)"}), unit="kg")[1]
+    assert_allclose(data.catches["catch"], simulated.catches["catch"] * 1000)

@@ -37,12 +37,12 @@ def read_catches(spec: TableSpec, unit: str | None) -> tuple[pd.DataFrame, str, 
             **_WHEN,
             **dict.fromkeys(_PARTS, Column("integer", required=False)),
             "length": Column("number", required=False),
-            "catch": Column("number", unit="t", steady=True),
+            "catch": Column("number", unit="t", assumed=unit, steady=True),
             "sd_factor": _SD_FACTOR,
         },
         grain=Grain("period's catch", "summary", key=("year", "time", *_PARTS)),
     )
-    table = read_strict(_stating(spec, "catch", unit), schema, may_be_empty=["catch"])
+    table = read_strict(spec, schema, may_be_empty=["catch"])
     rows, unit = _placed(table.frame), usual_spelling(unit or table.given_units.get("catch", "t"))
     time, length = _times(rows), pd.Series(1.0, rows.index)
     for name, count in _PARTS.items():
@@ -107,20 +107,14 @@ def read_consumption(
         "consumption",
         {
             "year": Column("integer"),
-            "consumption": Column("number", unit="t", steady=True),
+            "consumption": Column("number", unit="t", assumed=stated, steady=True),
         },
         grain=Grain("year's consumption", "summary", key=("year",)),
     )
-    table = read_strict(_stating(spec, "consumption", stated), schema, may_be_empty=["consumption"])
+    table = read_strict(spec, schema, may_be_empty=["consumption"])
     rows = _placed(table.frame)
     _times(rows)
     return convert(rows.set_index("year")["consumption"].astype(float), "t", unit), [*table.notes]
-
-
-def _stating(spec: TableSpec, column: str, unit: str | None) -> TableSpec:
-    if unit is None or column in spec.unit_columns:
-        return spec
-    return spec.model_copy(update={"units": {column: unit} | spec.units})
 
 
 def _placed(rows: pd.DataFrame) -> pd.DataFrame:
