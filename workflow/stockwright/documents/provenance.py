@@ -12,7 +12,7 @@ from stockwright.config.documents import Acknowledgement
 from stockwright.config.files import DOWNLOADS
 from stockwright.presentation.text.names import given_label
 from stockwright.results import Results
-from stockwright.results.notes import Level, Note
+from stockwright.results.notes import Level, Note, _of_variant
 from stockwright.results.vessel_names import (
     VESSEL_KEY,
     NameFinder,
@@ -62,12 +62,26 @@ class Provenance:
 
     @cached_property
     def notes(self) -> list[StepNote]:
-        """Failed checks, then warnings, then the rest. Of a variant, only failed checks."""
+        """Failed checks, then warnings, then the rest. Of a variant, only failed checks, and only
+        those that the comparison of the variants does not tell."""
+        told = {
+            note.message
+            for folder in self.results.steps
+            if (stage := stage_of(folder)) and stage.compares
+            for note in self.results.notes(folder)
+        }
+
+        def is_shown(note: Note, folder: str) -> bool:
+            if not folder.startswith("variants/"):
+                return True
+            again = _of_variant(folder.split("/")[1], note.message)
+            return note.level == "failed" and again not in told
+
         notes = [
             self._as_shown(note, folder)
             for folder in self.results.steps
             for note in dict.fromkeys(self.results.notes(folder))
-            if note.level == "failed" or not folder.startswith("variants/")
+            if is_shown(note, folder)
         ]
         return sorted(notes, key=lambda note: ("failed", "warning", "info").index(note.level))
 

@@ -30,6 +30,11 @@ def _agreeing(count: re.Match[str]) -> str:
     return f"{figure} {noun}{of} {verb or ''}".rstrip()
 
 
+def _of_variant(variant: str, message: str) -> str:
+    """A variant's own note, as the comparison of the variants repeats it."""
+    return f"Variant {variant}: {message}"
+
+
 @dataclass(frozen=True)
 class Note:
     """Plain text, in whole sentences. The first says what was found.

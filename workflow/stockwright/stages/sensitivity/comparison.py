@@ -11,7 +11,7 @@ import pandas as pd
 from stockwright.config.step import RECORD
 from stockwright.results.common_scale import on_scale_of
 from stockwright.results.headlines import movements
-from stockwright.results.notes import Note
+from stockwright.results.notes import Note, _of_variant
 from stockwright.results.storage import read_json
 from stockwright.stages import read_headlines
 
@@ -97,7 +97,7 @@ def _notes(
     return [
         Note(
             "failed" if note["level"] == "failed" else "info",
-            f"Variant {variant}: {note['message']}",
+            _of_variant(variant, note["message"]),
         )
         for folder, path in own.items()
         for note in raised(path)
