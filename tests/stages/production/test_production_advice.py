@@ -10,6 +10,7 @@ from stockwright.documents.assembly import Sources, assemble
 from stockwright.documents.drawing import draw_section
 from stockwright.documents.findings import stock_findings
 from stockwright.plan.stock import Stock
+from stockwright.provenance.verification import _is_compared
 from stockwright.results import Results
 from stockwright.results.storage import read_json, read_result, write_json, write_table
 from stockwright.stages import read_headlines
@@ -81,6 +82,16 @@ def test_what_does_not_fail(fit, evidence):
     assert unmet(fit, evidence).empty
     assert unmet(fit, spoilt(evidence, "mohns_rho", 1, rho=0.29), short_lived=True).empty
     assert unmet(fit, spoilt(evidence, "starts", 1, nll=99, b_over_bmsy=0.2)).empty
+
+
+def test_a_start_that_converges_on_one_machine_only_changes_nothing_that_is_verified(fit, evidence):
+    quantities, advice = estimates.quantity_table(fit), AdviceSettings()
+    lost = spoilt(evidence, "starts", 1, converged=False, nll=float("nan"))
+    here, there = (checklist(fit, quantities, each, advice) for each in (evidence, lost))
+    pd.testing.assert_frame_equal(here, there)
+    assert _is_compared("production/checklist.csv")
+    assert not _is_compared("production/model/starts.csv")
+    assert not _is_compared("variants/fox/production/model/starts.csv")
 
 
 def test_a_skewed_curve_a_wide_interval_and_a_lost_parameter_fail(fit, evidence):
@@ -160,6 +171,7 @@ def test_a_tolerated_failure_gives_advice_with_its_reason_on_the_first_page(publ
     assert REASON in findings.cautions[0].text
     assert text.count(r"One late catch \*alone\* causes it") >= 2
     assert "Advised catch" in measures
+    assert "none found a rival to this fit. In all, 3 converged and 3 reached" in text
     for prior in ("Shape n", "Index error / process error", "Catch error / error of F"):
         assert prior in text
 

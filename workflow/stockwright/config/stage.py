@@ -74,6 +74,9 @@ class Stage:
     """Its settings that hold a path, besides every `files`."""
     derived_settings: tuple[str, ...] = ()
     """Settings of its steps that follow from the others, and that a diff leaves out."""
+    chance_results: tuple[str, ...] = ()
+    """Files, as `step/file`, that record where random searches ended. Rounding can change that from
+    one machine to the next, so `stockwright verify` compares only what follows from them."""
     vessel_columns: Callable[[Mapping[str, Any]], Iterable[str]] | None = None
     """For a stage whose steps write vessels.csv, the key from names to codes. From a step's
     recorded settings: the columns that identify a vessel, by our names and the files' own."""

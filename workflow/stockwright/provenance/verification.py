@@ -14,6 +14,7 @@ from stockwright.provenance.manifest import Manifest, installed_versions
 from stockwright.provenance.records import read_record
 from stockwright.provenance.rerun import Rerun, rerun
 from stockwright.results.storage import checksum
+from stockwright.stages import all_stages
 
 DEFAULT_TOLERANCE = 1e-6
 _UNMADE = "the rerun did not make it"
@@ -73,8 +74,8 @@ def verify_archive(
                 agreement.mismatches.append(f"{step}: it failed in only one of the two runs")
             continue
         for file in sorted(old.iterdir()):
-            if file.is_file() and file.name != RECORD:
-                compare_files(file, new / file.name, tolerance, f"{step}/{file.name}", agreement)
+            if file.is_file() and _is_compared(name := f"{step}/{file.name}"):
+                compare_files(file, new / file.name, tolerance, name, agreement)
     corrected = _corrected(manifest, folder, agreement, unmade)
     explained = {text for each in corrected for text in each.differences}
     agreement.mismatches = [text for text in agreement.mismatches if text not in explained]
@@ -83,6 +84,12 @@ def verify_archive(
         compared = [step for step in compared if step not in unmade]
     versions = _versions(manifest)
     return Verification(manifest, outcome, agreement, compared, versions, code_changed, corrected)
+
+
+def _is_compared(name: str) -> bool:
+    """A variant has its stages' files under the same names, in a folder of its own."""
+    passed_over = (RECORD, *(file for stage in all_stages() for file in stage.chance_results))
+    return not any(f"/{name}".endswith(f"/{file}") for file in passed_over)
 
 
 def _corrected(

@@ -32,5 +32,6 @@ STAGE = Stage(
     headline=Headline("summary.csv", _headline),
     summary_rank=15,
     category=2,
+    chance_results=("production/model/starts.csv",),
     exports=("standard_graphs.xml",),
 )

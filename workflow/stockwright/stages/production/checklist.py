@@ -161,6 +161,7 @@ def _uncertainty(known: pd.DataFrame, firmer: str) -> _Verdict:
 
 
 def _starts(starts: pd.DataFrame, firmer: str) -> _Verdict:
+    """How many starts converge can differ between machines, so that is not stored here."""
     fit, others = starts.iloc[0], starts.iloc[1:]
     if others.empty:
         return _Verdict(None, "No other starting values were tried.", "Set `starts` to 30.")
@@ -169,14 +170,15 @@ def _starts(starts: pd.DataFrame, firmer: str) -> _Verdict:
     for name in STATUS:
         same &= (ended[name] / fit[name] - 1).abs() < 0.02
     rivals = ended[~same & (ended["nll"] < fit["nll"] + _RIVAL)]
-    found = f"Of {len(others)} starts, {len(ended)} converged and {same.sum()} reached this fit."
+    tried = f"Of {len(others)} random start{'s' * (len(others) != 1)},"
     if rivals.empty:
-        if not same.all():
-            found += " The others ended at a clearly worse one."
-        return _Verdict(bool(same.any()), found, firmer)
+        found = "none found a rival to this fit" if same.any() else "none reached this fit"
+        return _Verdict(bool(same.any()), f"{tried} {found}.", firmer)
     best = rivals.sort_values("nll").iloc[0]
     how = "a better" if best["nll"] < fit["nll"] - 0.01 else "a nearly as good"
-    found += f" There is {how} optimum, with B/Bmsy at {_rounded(best['b_over_bmsy'])}."
+    found = (
+        f"{tried} one or more found {how} optimum, with B/Bmsy at {_rounded(best['b_over_bmsy'])}."
+    )
     if best["nll"] < fit["nll"] - 0.01:
         logs = best[[name for name in starts if str(name).startswith("log_")]].astype(float)
         values = ", ".join(

@@ -100,6 +100,12 @@ def checklist_table(results: Results) -> Table:
     """A tolerated failure has the authors' reason. What to try is for the terminal."""
     rows = results.table("production/checklist.csv")
     reasons = (" Reason given: " + rows["reason"]).fillna("")
+    starts = results.table("production/model/starts.csv")
+    if len(others := starts.iloc[1:]):
+        ended = others[others["converged"].astype(bool)]
+        same = int(((ended["nll"] - starts.at[0, "nll"]).abs() < 0.01).sum())
+        counts = f" In all, {len(ended)} converged and {same} reached this fit's objective."
+        rows.loc[rows["check"] == "starts", "found"] += counts
     rows = rows.assign(
         check=rows["point"].astype(str) + ". " + rows["requirement"],
         verdict=rows["verdict"].replace("tolerated", "not met, tolerated").str.capitalize(),
