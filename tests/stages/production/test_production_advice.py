@@ -171,6 +171,7 @@ def test_a_tolerated_failure_gives_advice_with_its_reason_on_the_first_page(publ
     assert REASON in findings.cautions[0].text
     assert text.count(r"One late catch \*alone\* causes it") >= 2
     assert "Advised catch" in measures
+    assert "| F = F~MSY~ |" in text
     assert "none found a rival to this fit. In all, 3 converged and 3 reached" in text
     for prior in ("Shape n", "Index error / process error", "Catch error / error of F"):
         assert prior in text

@@ -156,3 +156,8 @@ def test_the_stocks_own_catches_and_series(read, tmp_path):
 def test_a_headers_unit_is_converted_to_the_sections(read, simulated):
     data = read(simulated.catches.rename(columns={"catch": "catch (t)"}), unit="kg")[1]
     assert_allclose(data.catches["catch"], simulated.catches["catch"] * 1000)
+
+
+def test_a_series_without_a_name_is_called_the_index(read, simulated):
+    notes = read(indices=changed(simulated.indices.drop(columns="series"), 3, index=0))[2]
+    assert "The index is zero in 1993" in said(notes)

@@ -122,7 +122,9 @@ def test_it_is_fed_by_the_predation_stage_or_by_an_index(read, tmp_path):
     _, data, notes = read(needs={"predator": [tmp_path / "annual.csv"]}, predator=fed, unit="kg")
     at = data.predator.at(np.array([1990.5, 1995.2, 2019.9, 2020]))
     assert_allclose(at, [20e3, 50e3, 290e3, 280e3])
-    assert "is not known in 1990-1991, 1995" in notes[0].message
+    said = " ".join(note.message for note in notes)
+    assert "a feeding period of 7 months" in said
+    assert "is not known in 1990-1991, 1995" in said
 
     write_table(
         index_table("cod", years, 0 * years + 2.0, 0 * years + 0.1, "kt"), tmp_path / "i.csv"

@@ -78,7 +78,8 @@ class _FirstPage:
             return markdown("**{}.** {}", _HEADINGS[finding.kind], text)
         word = "Failed check" if finding.kind == "failed_check" else "Warning"
         entry = self._entry(finding.step)
-        place = self.titles.get(finding.section, finding.section) + f", {entry}" * bool(entry)
+        place = self.titles.get(finding.section, finding.section)
+        place += f", {entry}" * bool(entry and not place.endswith(f" {entry}"))
         return markdown("**{}: {}.** {}", word, place, text)
 
     def remarks(self, section: str, notes: Iterable[StepNote]) -> list[Markdown]:

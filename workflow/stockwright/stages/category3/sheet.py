@@ -58,10 +58,12 @@ def sheet(results: Results) -> Sheet:
 
 
 def _basis(outcome: Outcome) -> list[tuple[str, str]]:
-    def span(column: str) -> str:
-        return years(outcome.known(column).index) if len(outcome.known(column)) else "Not used"
+    def span(column: str, component: str = "") -> str:
+        if len(outcome.known(column)):
+            return years(outcome.known(column).index)
+        return "Given as numbers" if component in outcome else "Not used"
 
-    rule, index = outcome.rule, span("index")
+    rule, index = outcome.rule, span("index", "b")
     if isinstance(rule.index, str):
         index = f"{_sentence(outcome.index_name).rstrip('.')}, {index}"
     rate = "Included" if rule.discard_rate is not None else "No discard rate is applied"
@@ -69,7 +71,7 @@ def _basis(outcome: Outcome) -> list[tuple[str, str]]:
         ("Assessment type", f"Trends in an index, with the {rule.rule} rule"),
         ("Index", index),
         ("Catches", span("catch")),
-        ("Lengths of the catch", span("mean_length")),
+        ("Lengths of the catch", span("mean_length", "f")),
         ("Discards", rate),
     ]
 

@@ -70,6 +70,11 @@ def _given(
     if settings.consumption is not None:
         assert settings.months is not None
         rows = read_annual_consumption(result[0], settings.consumption, settings.months)
+        message = (
+            f"The predator's consumption is that of a feeding period of {settings.months:g} "
+            "months. Set `months` under `predator` for another."
+        )
+        notes.append(Note("info", message))
         return rows.in_units(unit).set_index("year")["consumption"], unit
     assert settings.index is not None
     series = read_index(result[0], settings.index)

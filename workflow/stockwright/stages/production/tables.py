@@ -81,7 +81,9 @@ def scenario_table(results: Results) -> Table:
     rows = results.table("production/scenarios.csv").sort_values(
         "is_advice", ascending=False, kind="stable"
     )
-    rows["label"] = [with_subscripts(scenario_label(row)) for row in rows.itertuples()]
+    labels = [with_subscripts(scenario_label(row)) for row in rows.itertuples()]
+    # A column of strings would turn the Markdown back into text.
+    rows["label"] = pd.Series(labels, rows.index, dtype=object)
     columns: dict[str, Any] = {
         "label": "Scenario",
         "catch": (f"Catch ({rows['unit'].iloc[0]})", amount),

@@ -31,11 +31,11 @@ def checked(
     order = pd.Categorical(indices["series"], indices["series"].unique()).codes
     indices = indices.iloc[np.lexsort((indices["time"], order))]
     for name, rows in indices.groupby("series", sort=False):
-        notes += _left_out(rows, "index", f"The index {name}")
+        notes += _left_out(rows, "index", f"The {_index(name)}")
         if (count := int((rows["index"] > 0).sum())) < 2:
             raise InputError(
-                f"{rows['place'].iloc[0]}: the index {name} has {count} value(s) above zero, too "
-                "few for its two parameters, a catchability and an error. Leave the series out."
+                f"{rows['place'].iloc[0]}: the {_index(name)} has {count} value(s) above zero, "
+                "too few for its two parameters, a catchability and an error. Leave the series out."
             )
     catches, indices = catches[catches["catch"] > 0], indices[indices["index"] > 0]
     data = Observations(
@@ -85,6 +85,11 @@ def _require_intervals(catches: pd.DataFrame, steps_per_year: int) -> None:
         )
 
 
+def _index(name: object) -> str:
+    """The one series of a table without names is itself called index."""
+    return "index" if name == "index" else f"index {name}"
+
+
 def _left_out(rows: pd.DataFrame, column: str, subject: str) -> Iterator[Note]:
     for what, chosen in (("empty", rows[column].isna()), ("zero", rows[column] == 0)):
         if chosen.any():
@@ -123,19 +128,19 @@ def _outside_the_catches(indices: pd.DataFrame, data: Observations) -> Iterator[
     for name, rows in indices.groupby("series", sort=False):
         if not rows["time"].between(first, end).any():
             raise InputError(
-                f"{rows['place'].iloc[0]}: the index {name} runs from {rows['time'].min():.8g} to "
-                f"{rows['time'].max():.8g}, wholly outside {span}."
+                f"{rows['place'].iloc[0]}: the {_index(name)} runs from {rows['time'].min():.8g} "
+                f"to {rows['time'].max():.8g}, wholly outside {span}."
             )
         for row in rows[~rows["time"].between(earliest, latest)].head(1).to_dict("records"):
             raise InputError(
-                f"{row['place']}: the index {name} has a value at {row['time']:.8g}, outside "
+                f"{row['place']}: the {_index(name)} has a value at {row['time']:.8g}, outside "
                 f"{span} and over {_STRAY_YEARS} years from any other observation."
             )
         if len(outside := rows[~rows["time"].between(first - 1, end + 1)]):
             years = in_words(year_runs(np.floor(outside["time"])))
             message = (
-                f"The index {name} has {len(outside)} value(s) outside {span}: in {years}. They "
-                "are used, with the catch of those years taken as unknown."
+                f"The {_index(name)} has {len(outside)} value(s) outside {span}: in {years}. "
+                "They are used, with the catch of those years taken as unknown."
             )
             yield Note("warning", message)
 
