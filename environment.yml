@@ -24,7 +24,7 @@ dependencies:
   - pypandoc>=1.17
   - pyogrio>=0.11
   - pyproj>=3.7
-  - pyreadstat>=1.3
+  - pyreadstat>=1.3.3
   - python-calamine>=0.6
   - pyyaml>=6.0.1
   - rasterio>=1.4
