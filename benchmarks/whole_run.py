@@ -87,7 +87,7 @@ def edit(scratch: Path) -> None:
                 released_demos(scratch / name, ["demo-shrimp"])
             file = scratch / name / "config/stocks/demo-shrimp.yaml"
             text = file.read_text(encoding="utf-8")
-            old, new = ("month, area, gear]", "area, gear]")[:: 1 if turn % 2 else -1]
+            old, new = ("month, area, gear]", "month, area]")[:: 1 if turn % 2 else -1]
             if turn:
                 file.write_text(text.replace(f"year, {old}", f"year, {new}", 1), encoding="utf-8")
             wall, _, output = snakemake(
