@@ -12,7 +12,7 @@ from stockwright.documents.stock_history import assessment_year, mohn_rho, stock
 from stockwright.plan.stock import Stock
 from stockwright.presentation.text.markdown import one_line
 from stockwright.presentation.text.numbers import is_missing
-from stockwright.presentation.text.sheet import Graphs
+from stockwright.presentation.text.sheet import _GRAPH_ENDS, Graphs
 from stockwright.results import Results
 from stockwright.results.stock_estimates import stock_points
 
@@ -79,7 +79,7 @@ def _age_based_graphs(results: Results, category: int) -> Graphs:
     columns = {
         f"{prefix}{name}": (quantity, end)
         for quantity, name in _SERIES.items()
-        for prefix, end in (("Low_", "lower"), ("", "estimate"), ("High_", "upper"))
+        for prefix, end in _GRAPH_ENDS.items()
     } | {name: (quantity, "estimate") for quantity, name in _CATCHES.items()}
     header = {
         "ModelType": "A",

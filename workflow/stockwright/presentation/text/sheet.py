@@ -10,6 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+_GRAPH_ENDS = {"Low_": "lower", "": "estimate", "High_": "upper"}
+"""What Standard Graphs puts before a series' name, for each column of a result."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Graphs:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from stockwright.config.units import convert
-from stockwright.presentation.text.sheet import Graphs, Sheet
+from stockwright.presentation.text.sheet import _GRAPH_ENDS, Graphs, Sheet
 from stockwright.presentation.text.wording import _sentence, years
 from stockwright.results import Results
 from stockwright.results.quantities import RELATIVE
@@ -78,9 +78,13 @@ def _basis(outcome: Outcome) -> list[tuple[str, str]]:
 
 def _graphs(outcome: Outcome) -> Graphs:
     rows, unit = outcome.by_year, outcome.summary["index_unit"]
-    sizes = {"lower": "Low_StockSize", "index": "StockSize", "upper": "High_StockSize"}
+    sizes = {end: f"{prefix}StockSize" for prefix, end in _GRAPH_ENDS.items()}
     weights = {"catch": "Catches", "landings": "Landings", "discards": "Discards"}
-    table = rows.reindex(columns=list(sizes)).rename(columns=sizes)
+    table = (
+        rows.rename(columns={"index": "estimate"})
+        .reindex(columns=list(sizes))
+        .rename(columns=sizes)
+    )
     header: dict[str, Any] = {
         "ModelType": "",
         "ModelName": outcome.rule.rule,

@@ -9,7 +9,7 @@ from stockwright.config.offers import Offers
 from stockwright.presentation.text.names import title
 from stockwright.presentation.text.numbers import amount
 from stockwright.presentation.text.point_tables import with_subscripts
-from stockwright.presentation.text.sheet import Graphs, Sheet
+from stockwright.presentation.text.sheet import _GRAPH_ENDS, Graphs, Sheet
 from stockwright.presentation.text.tables import Table
 from stockwright.results import Results
 from stockwright.results.quantities import conversion_factor
@@ -18,12 +18,11 @@ from stockwright.stages.production.section import content
 
 _SERIES = {"b_over_bmsy": "StockSize", "f_over_fmsy": "FishingPressure"}
 _POINTS = {"fmsy": "FMSY", "msy_btrigger": "MSYBtrigger", "blim": "Blim"}
-_ENDS = {"Low_": "lower", "": "estimate", "High_": "upper"}
 
 
 def sheet(results: Results) -> Sheet:
     fit, summary = results.json("production/fit.json"), results.table("production/summary.csv")
-    by_year = summary.pivot(index="year", columns="quantity", values=[*_ENDS.values()])
+    by_year = summary.pivot(index="year", columns="quantity", values=[*_GRAPH_ENDS.values()])
     catches = by_year["estimate"].reindex(columns=["observed_catch"]).dropna()
     values = {
         **content(results, Offers()).values,
@@ -66,10 +65,8 @@ def _basis(results: Results, fit: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _relative_points(results: Results, fit: dict[str, Any]) -> Table:
-    rows = []
-    for point in (
-        results.table("production/reference_points.csv").dropna(subset="relative").itertuples()
-    ):
+    points, rows = results.table("production/reference_points.csv"), []
+    for point in points.dropna(subset="relative").itertuples():
         base = "Fmsy" if point.unit == "per year" else "Bmsy"
         own = f"The model's {fit['reference_points']} estimate"
         basis = own if point.relative == 1 else f"{point.relative:g} × {base}"
@@ -83,15 +80,14 @@ def _graphs(results: Results, fit: dict[str, Any], by_year: pd.DataFrame) -> Gra
         {
             prefix + element: by_year.get((end, quantity))
             for quantity, element in _SERIES.items()
-            for prefix, end in _ENDS.items()
+            for prefix, end in _GRAPH_ENDS.items()
         }
     )
     gaps = [] if fit["accepted"] else ["The fit is not accepted. Do not upload it as advice."]
-    if (to_tonnes := conversion_factor(fit["unit"], "t")) and (
-        "estimate",
-        "observed_catch",
-    ) in by_year:
-        years["Catches"] = to_tonnes * by_year["estimate", "observed_catch"]
+    to_tonnes = conversion_factor(fit["unit"], "t")
+    catches = by_year["estimate"].get("observed_catch")
+    if to_tonnes and catches is not None:
+        years["Catches"] = to_tonnes * catches
     else:
         gaps.append("The catches are left out, because they are not whole years' weights.")
     points = results.table("production/reference_points.csv").set_index("name")["relative"]
