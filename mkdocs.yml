@@ -4,8 +4,11 @@ strict: true
 use_directory_urls: false
 theme:
   name: readthedocs
+  custom_dir: docs/theme
   highlightjs: false
 extra_css: [site.css]
+exclude_docs: /theme/
+hooks: [docs/theme/hooks.py]
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -55,4 +58,5 @@ nav:
       - benchmarks.md
   - For developers:
       - architecture.md
+      - new-stage.md
       - laplace.md

@@ -11,7 +11,7 @@ class Project(Section):
     """The settings of a run."""
 
     stocks: list[Name] = Field(min_length=1)
-    """The stocks to run, each described in config/stocks/<stock>.yaml."""
+    """The stocks to run, each described in `config/stocks/<stock>.yaml`."""
     formats: list[Literal["html", "pdf", "docx"]] = Field(default=["html"], min_length=1)
     """The formats of the documents."""
     seed: int = Field(default=1, ge=0)

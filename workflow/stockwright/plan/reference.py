@@ -16,8 +16,9 @@ _OPENING = """\
 # Stock-file reference
 
 `config/config.yaml` names the stocks to run, and each stock is `config/stocks/<stock>.yaml`.
-Paths start at the working directory. An unknown key is an error. In a heading, `NAME` stands for a
-name of your own. Each section's [methods page](index.md#methods) shows it by example.
+Paths start at the project's folder. An unknown key is an error. In a heading, `NAME` stands for a
+name of your own. "Map to number" means names or years, each with a number, as in `{2A: 0.2}`. Each
+section's [methods page](index.md#methods) shows it by example.
 """
 _PLAIN = {
     "string": "text",

@@ -106,9 +106,12 @@ class Forecast(Section):
     ] = {}
     """Further scenarios, by name: a target for the advice year, or a list from that year on."""
     recruitment_years: Years = YearSpan(last=10)
-    """The years whose estimated recruitment is resampled."""
+    """The years whose estimated recruitment is resampled. The default is the last 10."""
     biology_years: Years = YearSpan(last=5)
-    """The years over which weights, maturity, mortality and the landed fraction are averaged."""
+    """The years over which weights, maturity, mortality and the landed fraction are averaged.
+
+    The default is the last 5.
+    """
     averaged: list[Literal["stock_weight", "catch_weight", "maturity", "m"]] = []
     """Tables to average over `biology_years` although the assessment models them. By default a
     modelled table is projected by its model."""

@@ -47,9 +47,15 @@ class EqSim(Section):
     ] = "estimated"
     """The lag-one correlation of recruitment deviations: `estimated`, or a number (0 for none)."""
     biology_years: Years = YearSpan(last=10)
-    """The years from which weights, maturity and natural mortality are drawn."""
+    """The years from which weights, maturity and natural mortality are drawn.
+
+    The default is the last 10 with catches.
+    """
     selectivity_years: Years = YearSpan(last=10)
-    """The years from which selectivity and the landed fraction are drawn."""
+    """The years from which selectivity and the landed fraction are drawn.
+
+    The default is the last 10 with catches.
+    """
     constant_biology: bool = False
     """Use the mean of `biology_years` in place of draws."""
     constant_selectivity: bool = False
