@@ -4,16 +4,14 @@ H = [ A   B ]      Φ = A⁻¹B      S = D − BᵀΦ      H⁻¹ = [ A⁻¹ + �
     [ Bᵀ  D ]                                           [ −S⁻¹Φᵀ          S⁻¹  ]
 """
 
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from stockwright.stages.spatial.model.chain import Chain, Sparsity, Tiling, invert
-
-# The built-in `map`, or that of a pool of threads.
-Spread = Callable[..., Iterator]
+from stockwright.cores import _spread
+from stockwright.stages.spatial.model.chain import Chain, Sparsity, Tiling
+from stockwright.stages.spatial.model.dense import invert, product
 
 
 class Branch:
@@ -44,7 +42,7 @@ class Branch:
         if 4 * self.chain.tiling.widest < len(corner):
             scaled = self.chain.solve(self.coupling @ corner)
         else:
-            scaled = self.response @ corner
+            scaled = product(self.response, corner)
         if not narrowed:
             within = self.chain.selected_inverse((scaled[:, self.used], self.response))
             return within, -scaled.take(border.flat)
@@ -66,7 +64,6 @@ class Bordered:
         border: Sparsity,
         borders: np.ndarray,
         corner: np.ndarray,
-        spread: Spread = map,
     ) -> None:
         self._border = border
         self._length, self.width = border.shape
@@ -77,7 +74,7 @@ class Bordered:
             return branch, branch.coupling.T @ branch.response
 
         self.branches: list[Branch] = []
-        for branch, explained in spread(eliminate, range(len(chains))):
+        for branch, explained in _spread(eliminate, range(len(chains))):
             self.branches.append(branch)
             corner[np.ix_(branch.used, branch.used) if branch.compact else ...] -= explained
         self.corner_inverse, self.log_determinant = invert(corner)
@@ -98,13 +95,13 @@ class Bordered:
                 inner -= branch.response @ outer[branch.used]
         return result
 
-    def selected_inverse(self, everywhere: bool, spread: Spread) -> tuple[np.ndarray, np.ndarray]:
+    def selected_inverse(self, everywhere: bool) -> tuple[np.ndarray, np.ndarray]:
         """H⁻¹ at the entries of the chains, and of the borders: `everywhere`, or where used."""
 
         def select(branch: Branch) -> tuple[np.ndarray, np.ndarray]:
             return branch.selected_inverse(self.corner_inverse, self._border, everywhere)
 
-        chains, borders = zip(*spread(select, self.branches), strict=True)
+        chains, borders = zip(*_spread(select, self.branches), strict=True)
         return np.array(chains), np.array(borders)
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:

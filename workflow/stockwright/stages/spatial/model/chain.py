@@ -6,10 +6,12 @@ these sizes dense LAPACK beats general sparse tools, and it gives the inverse wh
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+
+from stockwright.stages.spatial.model.dense import in_panels, invert, product
 
 # From this width, a product with a block of few entries is faster as a sparse one.
 _SPARSE_FROM = 150
@@ -63,18 +65,34 @@ class Tiling:
             self.wanted.append((entries, rows[entries] * shape[1] + columns[entries]))
 
 
-def invert(matrix: np.ndarray) -> tuple[np.ndarray, float]:
-    """The inverse and log determinant of a positive definite matrix, which is overwritten."""
-    if not len(matrix):
-        return matrix, 0.0
-    root, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
-    if failed or not np.isfinite(root.diagonal()).all():
-        raise np.linalg.LinAlgError("The matrix is not positive definite.")
-    log_determinant = 2 * float(np.log(root.diagonal()).sum())
-    half = lapack.dpotri(root, lower=True, overwrite_c=True)[0]
-    inverse = np.add(half, half.T, order="C")
-    inverse.reshape(-1)[:: len(half) + 1] /= 2
-    return inverse, log_determinant
+def _eliminate(below: Any, inverse: np.ndarray, block: np.ndarray) -> np.ndarray:
+    """The gain G = `inverse` `below`ᵀ, with `below` G taken from `block`."""
+    gain = np.empty((len(inverse), len(block)))
+
+    def panel(columns: slice) -> None:
+        rows = below if columns == slice(None) else below[columns]
+        gain[:, columns] = own = np.ascontiguousarray((rows @ inverse).T)
+        block[:, columns] -= below @ own
+
+    # A sparse product takes about ten times as long for each entry.
+    in_panels(
+        panel, len(block), 2 * len(block) * below.size * (10 if sparse.issparse(below) else 1)
+    )
+    return gain
+
+
+def _step_back(
+    later: np.ndarray, inverse: np.ndarray, gain: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """From a diagonal tile of H⁻¹, the tile to its left and the diagonal one before."""
+    below, variance = np.empty(gain.T.shape), np.empty(inverse.shape)
+
+    def panel(columns: slice) -> None:
+        np.negative(later @ gain[columns].T, out=below[:, columns])
+        np.subtract(inverse[:, columns], gain @ below[:, columns], out=variance[:, columns])
+
+    in_panels(panel, len(gain), 2 * len(gain) * gain.size)
+    return below, variance
 
 
 class Chain:
@@ -91,14 +109,21 @@ class Chain:
                 tile = tiling.tiles[number - 1]
                 fill = tile.matrix if min(tile.shape) >= _SPARSE_FROM else tile.dense
                 below = fill(values[tiling.given[number - 1]])
-                self.gains.append((below @ self.inverses[-1]).T)
-                block -= below @ self.gains[-1]
+                self.gains.append(_eliminate(below, self.inverses[-1], block))
             inverse, log_determinant = invert(block)
             self.inverses.append(inverse)
             self.log_determinant += log_determinant
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """H⁻¹ right, written over `right`."""
+        if right.ndim == 1:
+            self._solve(right)
+        else:
+            work = 3 * self.tiling.widest * right.size
+            in_panels(lambda columns: self._solve(right[:, columns]), right.shape[1], work)
+        return right
+
+    def _solve(self, right: np.ndarray) -> None:
         parts = [right[block] for block in self.tiling.blocks]
         for k, gain in enumerate(self.gains):
             parts[k + 1] -= gain.T @ parts[k]
@@ -106,17 +131,14 @@ class Chain:
             parts[k][...] = self.inverses[k] @ parts[k]
             if k < len(self.gains):
                 parts[k] -= self.gains[k] @ parts[k + 1]
-        return right
 
     def inverse_tiles(self) -> Iterator[np.ndarray]:
         """The tiles of H⁻¹, from the last to the first."""
         variance = self.inverses[-1]
         yield variance
         for inverse, gain in zip(self.inverses[-2::-1], self.gains[::-1], strict=True):
-            below = variance @ gain.T
-            below *= -1
+            below, variance = _step_back(variance, inverse, gain)
             yield below
-            variance = inverse - gain @ below
             yield variance
 
     def selected_inverse(self, plus: tuple[np.ndarray, np.ndarray] | None = None) -> np.ndarray:
@@ -127,8 +149,8 @@ class Chain:
             entries, places = self.tiling.wanted[number]
             found = tile.take(places)
             if plus:
-                product = plus[0][blocks[(number + 1) // 2]] @ plus[1][blocks[number // 2]].T
-                found += product.take(places)
+                left, right = plus[0][blocks[(number + 1) // 2]], plus[1][blocks[number // 2]]
+                found += product(left, right.T).take(places)
             values[entries] = found
         return values
 

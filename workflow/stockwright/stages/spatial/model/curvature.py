@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from stockwright.stages.spatial.model.bordered import Spread
+from stockwright.cores import _spread
 from stockwright.stages.spatial.model.lags import Lags
 from stockwright.stages.spatial.model.point import Point
 
@@ -25,18 +25,17 @@ _SMALL_FACTOR = 1e7
 _FLAT = 1e-9
 
 
-def hessian(point: Point, spread: Spread = map) -> np.ndarray:
+def hessian(point: Point) -> np.ndarray:
     system, count = point.system, len(point.theta)
     result, gradient = np.zeros((count, count)), point.gradient
     result[system.fixed, system.fixed] = _fixed_block(point) + _FLAT * np.eye(system.fixed.stop)
     others = slice(system.fixed.stop, count)
-    # Threads share out the years if those are independent, and else the columns if memory allows.
+    # Each column needs a factor of its own, so large ones are taken one at a time.
     numbers = system.states.size * (system.states.width + point.factor.width)
-    by_column = len(point.factor.branches) == 1 and numbers < _SMALL_FACTOR
-    columns, years = (spread, map) if by_column else (map, spread)
+    columns = _spread if numbers < _SMALL_FACTOR else map
 
     def difference(direction: np.ndarray) -> np.ndarray:
-        moved = Point(system, point.theta + _STEP * direction, point, spread=years)
+        moved = Point(system, point.theta + _STEP * direction, point)
         return (moved.gradient - gradient) / _STEP
 
     for j, column in enumerate(columns(difference, np.eye(count)[others]), others.start):
@@ -75,23 +74,32 @@ class _Change:
 def _trace_term(point: Point, change: np.ndarray) -> np.ndarray:
     """tr(Σ dH/dβⱼ Σ dH/dβₖ)."""
     lags = Lags(point.system.states, point.factor)
-    years: list[_Change] = []
-    total = np.zeros((change.shape[2],) * 2)
-    for state in range(point.system.states.count):
-        points, weights = _rank_one_terms(point, change, state)
-        inner, outer = lags.rows(points, state)
-        years = [_Change(inner, outer, weights), *years[:_LAGS]]
-        for start in range(0, len(weights), _POINTS_AT_ONCE):
-            rows = slice(start, start + _POINTS_AT_ONCE)
-            columns = lags.columns(inner[rows], outer[rows], state)
-            summed = np.zeros(weights[rows].shape[::-1])
-            for year, (with_inner, with_outer) in zip(years, columns, strict=False):
-                covariance = year.inner @ with_inner
-                if len(with_outer):
-                    covariance += year.outer @ with_outer
-                covariance *= covariance
-                summed += year.weights.T @ covariance * (1 if year is years[0] else 2)
-            total += summed @ weights[rows]
+    years = [
+        _Change(*lags.rows(points, state), weights)
+        for state in range(point.system.states.count)
+        for points, weights in [_rank_one_terms(point, change, state)]
+    ]
+
+    def term(piece: tuple[int, slice]) -> np.ndarray:
+        state, rows = piece
+        own = years[state]
+        columns = lags.columns(own.inner[rows], own.outer[rows], state)
+        summed = np.zeros(own.weights[rows].shape[::-1])
+        backwards = years[state::-1][: _LAGS + 1]
+        for year, (with_inner, with_outer) in zip(backwards, columns, strict=False):
+            covariance = year.inner @ with_inner
+            if len(with_outer):
+                covariance += year.outer @ with_outer
+            covariance *= covariance
+            summed += year.weights.T @ covariance * (1 if year is own else 2)
+        return summed @ own.weights[rows]
+
+    pieces = [
+        (state, slice(start, start + _POINTS_AT_ONCE))
+        for state, year in enumerate(years)
+        for start in range(0, len(year.weights), _POINTS_AT_ONCE)
+    ]
+    total = sum(_spread(term, pieces), np.zeros((change.shape[2],) * 2))
     return (total + total.T) / 2
 
 

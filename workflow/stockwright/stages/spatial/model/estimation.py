@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from stockwright.errors import ModelError
-from stockwright.stages.spatial.model.bordered import Spread
 from stockwright.stages.spatial.model.checks import LEAST_SIGMA, convergence
 from stockwright.stages.spatial.model.effects import Effects
 from stockwright.stages.spatial.model.elements import Elements
@@ -59,17 +58,15 @@ class Solution:
 class Estimation:
     """Fits groups of systems, each of which is given by the effects of its predictors."""
 
-    def __init__(
-        self, elements: Elements, sets: Sets, years: np.ndarray, drop: bool, spread: Spread
-    ) -> None:
+    def __init__(self, elements: Elements, sets: Sets, years: np.ndarray, drop: bool) -> None:
         self._elements, self._sets, self._years = elements, sets, years
-        self._drop, self._spread = drop, spread
+        self._drop = drop
         gaps = tuple(np.diff(np.unique(sets.year)).tolist())
         self.scales = Scales(elements.mesh.edge_length(sets.position), sets.extent, gaps)
 
     def objective(self, model: Specification, group: Sequence[Sequence[Effects]]) -> Objective:
         systems = [System(self._elements, self._sets, model, each, self._years) for each in group]
-        return Objective(systems, self._spread)
+        return Objective(systems)
 
     def solve(self, model: Specification, group: Sequence[Sequence[Effects]]) -> Solution:
         plain = self.objective(Specification(model.family, (Fields(False, "off"),)), group)

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
+from stockwright.cores import _spread
 from stockwright.errors import ModelError
 from stockwright.stages.spatial.model import checks
-from stockwright.stages.spatial.model.bordered import Spread
-from stockwright.stages.spatial.model.cores import cores
+from stockwright.stages.spatial.model.dense import arithmetic
 from stockwright.stages.spatial.model.effects import Effects, Held, fixed_effects
 from stockwright.stages.spatial.model.elements import Elements
 from stockwright.stages.spatial.model.estimates import Estimate, Report, delta_method
@@ -60,23 +60,20 @@ def fit(
     """Fit the model. `years` are further years to predict in, which have no sets."""
     all_years = np.union1d(sets.year, np.array([] if years is None else years, int))
     _refuse_too_few_years(specification, sets)
-    with cores(threads) as spread:
+    with arithmetic(threads):
         elements = Elements(mesh)
         elements.project(sets.position, "sets")
         effects = fixed_effects(sets, specification)
         collapsed = _uninformed(specification, effects)
         model = without(specification, collapsed)
-        estimation = Estimation(elements, sets, all_years, drop_collapsed, spread)
-        with cores(threads) as side_by_side:
-            solutions = list(
-                side_by_side(partial(estimation.solve, model), _groups(model, effects))
-            )
+        estimation = Estimation(elements, sets, all_years, drop_collapsed)
+        solutions = list(_spread(partial(estimation.solve, model), _groups(model, effects)))
         collapsed += [each for solution in solutions for each in solution.collapsed]
 
         optima = [solution.optimum for solution in solutions]
         keys = [key for solution in solutions for key in solution.keys]
         theta = np.concatenate([each.at.theta for each in optima])
-        posterior = _posterior(solutions, keys, spread)
+        posterior = _posterior(solutions, keys)
         report = Report([point.system for point in posterior.points], keys, sets.names)
         parameters, covariance = delta_method(report.parameters, theta, posterior.covariance)
         derived, _ = delta_method(report.derived, theta, posterior.covariance)
@@ -148,11 +145,11 @@ def _covariance(optimum: Optimum) -> np.ndarray:
     return covariance
 
 
-def _posterior(solutions: list[Solution], keys: list[Key], spread: Spread) -> Posterior:
+def _posterior(solutions: list[Solution], keys: list[Key]) -> Posterior:
     predictors = []
     for point in (point for each in solutions for point in each.optimum.at.points):
         place = np.array([keys.index(key) for key in point.system.keys], int)
-        covariances, _ = point.system.states.covariances(point.factor, True, spread)
+        covariances, _ = point.system.states.covariances(point.factor, True)
         for number in range(len(point.system.parts)):
             predictors.append(Predictor(point, number, place, covariances[:, number]))
     return Posterior(tuple(predictors), block_diag(*(_covariance(s.optimum) for s in solutions)))

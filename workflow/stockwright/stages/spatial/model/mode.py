@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stockwright.stages.spatial.model.bordered import Bordered, Spread
+from stockwright.stages.spatial.model.bordered import Bordered
 from stockwright.stages.spatial.model.prior import Prior
 from stockwright.stages.spatial.model.system import System
 
@@ -41,7 +41,7 @@ class Mode:
         self.first, self.second = first, second
         return True
 
-    def find(self, factor: Bordered | None, tolerance: float, spread: Spread) -> Bordered:
+    def find(self, factor: Bordered | None, tolerance: float) -> Bordered:
         """Move to within `tolerance` of the mode."""
         if factor:
             self._descend(factor, tolerance, _STEPS)
@@ -49,9 +49,9 @@ class Mode:
         for _ in range(_FACTORISATIONS):
             factor = None  # Its memory is free for the next one.
             try:
-                factor = self._factorise(self.second, spread)
+                factor = self._factorise(self.second)
             except np.linalg.LinAlgError:
-                factor = self._factorise(_positive_part(self.second), spread)
+                factor = self._factorise(_positive_part(self.second))
             else:
                 distance = np.abs(factor.solve(self._gradient())).max(initial=0)
                 # Where Newton's steps are tiny and have stopped shrinking, rounding is the limit.
@@ -61,9 +61,9 @@ class Mode:
             self._descend(factor, tolerance, _STEPS)
         raise np.linalg.LinAlgError("The fields' mode was not found.")
 
-    def _factorise(self, weights: np.ndarray, spread: Spread) -> Bordered:
+    def _factorise(self, weights: np.ndarray) -> Bordered:
         priors = [field.bands for field in self._prior.fields]
-        return self._system.states.factorise(self._system.data_precision(weights), priors, spread)
+        return self._system.states.factorise(self._system.data_precision(weights), priors)
 
     def _gradient(self) -> np.ndarray:
         return self._system.at_states(self.first) + self._shrinkage

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stockwright.stages.spatial.model.bordered import Spread
 from stockwright.stages.spatial.model.curvature import hessian
 from stockwright.stages.spatial.model.point import EXACT, Point
 from stockwright.stages.spatial.model.system import System
@@ -31,8 +30,8 @@ class Evaluation:
     def information(self) -> np.ndarray:
         return self._summed([point.sensitivity.information for point in self.points])
 
-    def hessian(self, spread: Spread = map) -> np.ndarray:
-        return self._summed([hessian(point, spread) for point in self.points])
+    def hessian(self) -> np.ndarray:
+        return self._summed([hessian(point) for point in self.points])
 
     def _summed(self, terms: list[np.ndarray]) -> np.ndarray:
         total = np.zeros(self.theta.shape * terms[0].ndim)
@@ -42,8 +41,8 @@ class Evaluation:
 
 
 class Objective:
-    def __init__(self, systems: Sequence[System], spread: Spread = map) -> None:
-        self.systems, self.spread = systems, spread
+    def __init__(self, systems: Sequence[System]) -> None:
+        self.systems = systems
         self.keys = list(dict.fromkeys(key for system in systems for key in system.keys))
         self.places = [np.array([self.keys.index(k) for k in each.keys], int) for each in systems]
         self.evaluations = 0
@@ -53,7 +52,7 @@ class Objective:
     ) -> Evaluation:
         self.evaluations += 1
         points = [
-            Point(system, theta[place], near.points[j] if near else None, tolerance, self.spread)
+            Point(system, theta[place], near.points[j] if near else None, tolerance)
             for j, (system, place) in enumerate(zip(self.systems, self.places, strict=True))
         ]
         return Evaluation(theta, points, self.places)

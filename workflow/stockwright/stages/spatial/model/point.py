@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from stockwright.stages.spatial.model.bordered import Bordered, Spread
+from stockwright.stages.spatial.model.bordered import Bordered
 from stockwright.stages.spatial.model.mode import Mode
 from stockwright.stages.spatial.model.prior import Prior
 from stockwright.stages.spatial.model.system import System
@@ -47,16 +47,15 @@ class Point:
         theta: np.ndarray,
         near: "Point | None" = None,
         tolerance: float = EXACT,
-        spread: Spread = map,
     ) -> None:
-        self.system, self.theta, self._spread = system, theta, spread
+        self.system, self.theta = system, theta
         self.dispersion = theta[system.dispersion]
         self.prior = Prior(system.states, system.parts, dict(zip(system.keys, theta, strict=True)))
         starts = [np.zeros(system.states.size)]
         if near:
             starts += [near.mode.u, near.mode.u + near.sensitivity.slope @ (theta - near.theta)]
         self.mode: Mode = Mode(system, theta, self.prior, starts)
-        self.factor: Bordered = self.mode.find(near.factor if near else None, tolerance, spread)
+        self.factor: Bordered = self.mode.find(near.factor if near else None, tolerance)
         self._constant = system.likelihood.constant(self.dispersion)
         log_determinants = self.factor.log_determinant - self.prior.log_determinant
         self.value = float(self.mode.value + self._constant[0].sum() + log_determinants / 2)
@@ -64,7 +63,7 @@ class Point:
     @cached_property
     def moments(self) -> Moments:
         system = self.system
-        covariance, by_field = system.states.covariances(self.factor, False, self._spread)
+        covariance, by_field = system.states.covariances(self.factor, False)
         variances = system.set_variances(covariance)
         third = system.likelihood.third(self.mode.eta, self.dispersion)
         shift = (

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from stockwright.cores import _spread
 from stockwright.errors import ModelError, in_words
 from stockwright.stages.spatial.model.cells import Cells, Sums
-from stockwright.stages.spatial.model.cores import cores
+from stockwright.stages.spatial.model.dense import arithmetic
 from stockwright.stages.spatial.model.fitting import Fit
 from stockwright.stages.spatial.model.posterior import Posterior
 
@@ -66,7 +67,7 @@ def predict(
     areas = weights.shape[1]
     weights = np.column_stack([weights, area[:, None] * (position - origin)])
     density, density_se = np.empty((2, len(wanted), len(area))) if maps else (None, None)
-    with cores(threads) as spread:
+    with arithmetic(threads):
         projection = fit.posterior.points[0].system.states.elements.project(position, "cells")
 
         def one_year(job: tuple[int, np.ndarray]) -> Sums:
@@ -76,7 +77,7 @@ def predict(
                 density[row], density_se[row] = cells.density, cells.se_log()
             return cells.sums(weights)
 
-        sums = list(spread(one_year, enumerate(_design(fit, grid, year) for year in wanted)))
+        sums = list(_spread(one_year, enumerate(_design(fit, grid, year) for year in wanted)))
         values = np.array([each.values for each in sums])
         covariance = _covariance(fit.posterior, wanted, sums) / np.multiply.outer(values, values)
 

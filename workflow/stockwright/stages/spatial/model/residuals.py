@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from stockwright.stages.spatial.model.catches import Catches
-from stockwright.stages.spatial.model.cores import cores
+from stockwright.stages.spatial.model.dense import arithmetic
 from stockwright.stages.spatial.model.fitting import Fit
 from stockwright.stages.spatial.model.point import Point
 
@@ -25,7 +25,7 @@ class Residuals:
 
 def residuals(fit: Fit, seed: int) -> Residuals:
     rng, points = np.random.default_rng(seed), fit.posterior.points
-    with cores(1):
+    with arithmetic(1):
         drawn = {
             point: point.mode.u + point.moments.shift + point.factor.draw(rng) for point in points
         }

@@ -75,7 +75,7 @@ class Search:
         for _ in range(_HESSIANS):
             if not self._exact:
                 self.at = self.objective(self.at.theta, self.at)
-            hessian, taken_at = self.at.hessian(self.objective.spread), self.at.theta
+            hessian, taken_at = self.at.hessian(), self.at.theta
             # With very many sets, the limit on the gradient is the stricter one.
             self.descend(min(ARRIVED, _GRADIENT**2 / hessian.diagonal().max(initial=1)), hessian)
             moved = self.at.theta - taken_at

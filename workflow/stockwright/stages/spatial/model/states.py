@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from stockwright.stages.spatial.model.bordered import Bordered, Spread
+from stockwright.stages.spatial.model.bordered import Bordered
 from stockwright.stages.spatial.model.chain import Sparsity, Tiling
 from stockwright.stages.spatial.model.elements import Elements
 from stockwright.stages.spatial.model.specification import Fields, Time
@@ -108,7 +108,7 @@ class States:
             np.array([f.predictor for f in each], int) for each in (self.inner, self.outer)
         )
 
-    def factorise(self, data: np.ndarray, priors: Sequence[Bands], spread: Spread) -> Bordered:
+    def factorise(self, data: np.ndarray, priors: Sequence[Bands]) -> Bordered:
         """H = P + ZᵀWZ, where `data` is AᵀWA by year, predictor, predictor and entry."""
         inner, outer, chains = self._in, self._out, self._chains
         if not chains:
@@ -125,11 +125,9 @@ class States:
             values = np.append(values, following)[None]
         borders = data[:, inner[:, None], outer].reshape(chains, -1)
         dense = self._corner.dense(corner.ravel())
-        return Bordered(self._tiling, values, self._border, borders, dense, spread)
+        return Bordered(self._tiling, values, self._border, borders, dense)
 
-    def covariances(
-        self, factor: Bordered, everywhere: bool, spread: Spread = map
-    ) -> tuple[np.ndarray, list[Bands]]:
+    def covariances(self, factor: Bordered, everywhere: bool) -> tuple[np.ndarray, list[Bands]]:
         """H⁻¹ on the pattern: of the predictors, laid out as `data` is, and of each field.
 
         Unless `everywhere`, the first is right only in the triangles that have sets in that year.
@@ -138,7 +136,7 @@ class States:
         total = np.zeros((self.count, self.predictors, self.predictors, entries))
         if not self._chains:
             return total, []
-        values, borders = factor.selected_inverse(everywhere, spread)
+        values, borders = factor.selected_inverse(everywhere)
         within, following = np.split(values.ravel(), [self.count * len(inner) ** 2 * entries])
         within = within.reshape(self.count, len(inner), len(inner), entries)
         following = following.reshape(-1, len(inner), entries)
