@@ -1,8 +1,7 @@
 """The speed of standardisation, beside its peers, in process CPU time with one thread.
 
-python benchmarks/cpue.py            the model on 300,000 hauls, and the whole chain
-python benchmarks/cpue.py model      or `chain`: one of the two
-python benchmarks/cpue.py model --dense    also statsmodels and R's lm, which take minutes
+python benchmarks/cpue.py            the model on 300,000 hauls
+python benchmarks/cpue.py --dense    also statsmodels and R's lm, which take minutes
 """
 
 import argparse
@@ -10,7 +9,6 @@ import importlib.util
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -18,8 +16,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
 from threadpoolctl import threadpool_limits
 
 from stockwright.stages.cpue.coefficients import coefficients
@@ -27,7 +23,6 @@ from stockwright.stages.cpue.settings import Cpue
 from stockwright.stages.cpue.standardise import standardise
 from stockwright.stages.cpue.tables import result_tables
 
-SNAKEFILE = Path(__file__).resolve().parent.parent / "workflow" / "Snakefile"
 TERMS = ["vessel", "year", "month", "area"]
 ONE_THREAD = {**os.environ, **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")}
 R_FITS = {
@@ -41,22 +36,6 @@ d <- read.csv("{path}"); d$y <- log(d$catch / d$effort); invisible(loadNamespace
 for (name in c("vessel", "year", "month", "area")) d[[name]] <- factor(d[[name]])
 used <- system.time({{ fit <- {fit}; se <- sqrt(diag(vcov(fit))) }})
 cat(used[[1]] + used[[2]], format(coef(fit)[["year2019"]], digits = 15))
-"""
-READ = """
-import sys, time, pyarrow, pyarrow.csv as csv
-pyarrow.set_cpu_count(1)
-start = time.process_time()
-csv.read_csv(sys.argv[1], csv.ReadOptions(use_threads=False))
-print(time.process_time() - start)
-"""
-LIBRARY = """
-import sys
-from stockwright.stages.cpue.settings import Cpue
-from stockwright.stages.logbooks.settings import Logbook
-from stockwright.stages.cpue.standardise import standardise
-from stockwright.stages.logbooks.cleaning import clean_logbook
-hauls = clean_logbook(Logbook(files=sys.argv[1], units={"catch": "kg", "effort": "h"})).hauls
-standardise(hauls, Cpue(logbook="x", terms=["vessel", "year", "month", "area"], min_years=3))
 """
 
 
@@ -124,7 +103,8 @@ def model(folder: Path, dense: bool) -> None:
         peers[name] = None
         if shutil.which("Rscript"):
             script = R_SCRIPT.format(path=folder / "hauls.csv", fit=fit)
-            seconds, value = measured(["Rscript", "-e", script])[2].split()[-2:]
+            said = subprocess.check_output(["Rscript", "-e", script], env=ONE_THREAD, text=True)
+            seconds, value = said.split()[-2:]
             peers[name] = float(seconds), float(value)
     for name, peer in peers.items():
         if peer is None:
@@ -134,71 +114,11 @@ def model(folder: Path, dense: bool) -> None:
             print(f"  {name:34}{peer[0]:8.3f} s  {peer[0] / own:6.1f} times ours; {agreement}")
 
 
-def measured(command: list[str]) -> tuple[float, float, str]:
-    """A command's CPU seconds and peak memory in GB, with its children's, and its output."""
-    with subprocess.Popen(
-        command, env=ONE_THREAD, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(output)
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6, output
-
-
-def write_project(folder: Path, hauls: int) -> None:
-    (folder / "config/stocks").mkdir(parents=True)
-    (folder / "config/config.yaml").write_text("stocks: [big]\n")
-    (folder / "config/stocks/big.yaml").write_text(
-        "logbooks: {all: {files: hauls.csv, units: {catch: kg, effort: h}}}\n"
-        f"cpue: {{all: {{logbook: all, terms: {TERMS}, min_years: 3}}}}\n"
-    )
-    table = pa.Table.from_pandas(simulate(hauls).drop(columns=["year", "month"]))
-    table = table.set_column(1, "date", table["date"].cast(pa.date32()))
-    pyarrow.csv.write_csv(
-        table, folder / "hauls.csv", pyarrow.csv.WriteOptions(quoting_style="none")
-    )
-
-
-def chain(folder: Path) -> None:
-    print("From a CSV to the index, with cleaning and the start of every process")
-    totals: dict[str, list[float]] = {}
-    for hauls in (1_000_000, 10_000_000):
-        project = folder / str(hauls)
-        # In a process of its own, or the jobs would start with this one's memory on their account.
-        measured([sys.executable, __file__, "--write", str(project), str(hauls)])
-        file = str(project / "hauls.csv")
-        read = np.median([float(measured([sys.executable, "-c", READ, file])[2]) for _ in range(3)])
-        print(f"  {hauls:,} hauls, which pyarrow reads in {read:.2f} s")
-        snakemake = ["-m", "snakemake", "-s", str(SNAKEFILE), "-d", str(project), "-c1"]
-        routes = {
-            "in one Python process": ["-c", LIBRARY, file],
-            "through Snakemake, with diagnostics": [*snakemake, "results/big/cpue/all/index.csv"],
-        }
-        for route, arguments in routes.items():
-            seconds, memory, _ = measured([sys.executable, *arguments])
-            totals.setdefault(route, []).append(seconds)
-            print(
-                f"    {route:38}{seconds:5.1f} s {memory:4.1f} GB {seconds / read:5.1f} times that"
-            )
-    for route, (small, large) in totals.items():
-        print(f"  Ten times the hauls take {large / small:.1f} times as long {route}.")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=["model", "chain"])
     parser.add_argument("--dense", action="store_true")
-    parser.add_argument("--write", nargs=2, help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if arguments.write:
-        write_project(Path(arguments.write[0]), int(arguments.write[1]))
-        return
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
-        if arguments.part != "model":
-            chain(Path(folder))
-        if arguments.part != "chain":
-            model(Path(folder), arguments.dense)
+        model(Path(folder), parser.parse_args().dense)
 
 
 if __name__ == "__main__":

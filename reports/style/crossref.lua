@@ -76,8 +76,17 @@ local function for_format(div)
   if format then return FORMAT:match(format) and div.content or {} end
 end
 
+-- documents/rendering.py embeds these.
+local function leave_figure(image)
+  local file = FORMAT:match("html") and image.src:match("^figures/[%w/-]+%.png$") and io.open(image.src)
+  if not file then return nil end
+  file:close()
+  image.attributes["data-external"] = "1"
+  return image
+end
+
 return {
-  { Div = for_format },
+  { Div = for_format, Image = leave_figure },
   { Figure = number_caption, Table = number_table, Inlines = number_equations, Header = note_section },
   { Cite = resolve },
 }

@@ -36,7 +36,6 @@ end
 
 -- Pandoc does not escape all that Typst reads as a list, a heading, a dash or an ellipsis.
 local function keep_as_text(inlines)
-  if not is_typst then return nil end
   for at, word in ipairs(inlines) do
     local text = word.t == "Str" and word.text or ""
     local begins_block = at == 1 and (text:match("^[-+/=]+$") or text:match("^%d+%.$"))
@@ -110,6 +109,6 @@ end
 return {
   { Inlines = bind_units, Pandoc = add_contents },
   { Span = name_renderer, Math = space_functions, BulletList = loosen, OrderedList = loosen },
-  { Inlines = keep_as_text, Div = style_div, Table = style_table, Meta = add_species },
+  { Inlines = is_typst and keep_as_text or nil, Div = style_div, Table = style_table, Meta = add_species },
   { Image = describe },
 }

@@ -67,13 +67,19 @@ def test_one_job_leaves_nothing_for_the_next(server, job):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"threads": 2},
         {"scripts": "/a/users/own/scripts"},
         {_ADDRESS: f"/no/such/socket\n{sys.executable}"},
     ],
 )
 def test_other_jobs_run_as_they_are(server, job, changes):
     assert job(WHERE, **changes).communicate()[0].split()[0] == str(os.getpid())
+
+
+def test_libraries_are_loaded_ahead_only_when_asked_for(server, job):
+    body = "print('stockwright.documents.assembly' in sys.modules)"
+    assert job(body, threads=2).communicate()[0] == "False\n"
+    warm_start._load_ahead(server)
+    assert any(job(body).communicate()[0] == "True\n" for _ in range(2000))
 
 
 def test_a_copy_that_is_killed_fails_its_job(server, job):

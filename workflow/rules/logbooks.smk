@@ -14,7 +14,7 @@ rule clean_logbook:
         "logs/{stock}/logbooks/{name}.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: _threads_for_large(4, from_mb=30)
     resources:
         mem_mb=scaled(600, per_input_mb=8),
         runtime=scaled(5, per_input_mb=0.02),

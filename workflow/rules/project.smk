@@ -7,7 +7,7 @@ _collect_rarely()
 
 from stockwright.errors import StockwrightError
 from stockwright.plan.flow import Flow, _untracked
-from stockwright.plan.resources import scaled
+from stockwright.plan.resources import _threads_for_large, scaled
 from stockwright.plan.recovery import start_run
 
 WORKFLOW_FOLDER = Path(str(workflow.current_basedir)).parent

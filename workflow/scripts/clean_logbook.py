@@ -1,5 +1,7 @@
 """Clean one logbook."""
 
+import pyarrow as pa
+
 from stockwright.config.offers import ColumnKind
 from stockwright.plan.jobs import Job, run
 from stockwright.plan.memory import reuse_freed_memory
@@ -10,6 +12,7 @@ from stockwright.stages.logbooks.settings import Logbook
 
 def main(job: Job) -> None:
     reuse_freed_memory()
+    pa.set_cpu_count(job.threads)
     further: dict[str, ColumnKind] = job.setting("further", dict[str, ColumnKind])
     cleaned = clean_logbook(job.setting("logbook", Logbook), further)
     write_hauls(cleaned.hauls, job.output("hauls"))

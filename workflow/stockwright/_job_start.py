@@ -21,9 +21,9 @@ def _start(rule: object) -> None:
     """`rule` is Snakemake's description of the job."""
     _collect_rarely()
     address, _, python = os.environ.get(_ADDRESS, "").partition("\n")
-    # The libraries were loaded with one thread, and a user's own scripts are left alone.
+    # A user's own scripts are left alone.
     is_ours = Path(getattr(rule, "scriptdir", ""), "draw_figures.py").is_file()
-    if is_ours and python == sys.executable and getattr(rule, "threads", 0) == 1:
+    if is_ours and python == sys.executable:
         _hand_over(address, getattr(rule, "rule", ""))
 
 

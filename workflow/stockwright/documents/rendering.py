@@ -1,6 +1,8 @@
 """Rendering an assembled .qmd, by Quarto or by the embedded Pandoc and Typst."""
 
+import base64
 import logging
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -17,6 +19,7 @@ _PANDOC_OPTIONS = {
     "pdf": ("--template=style/embedded.typ",),
     "docx": ("--reference-doc=style/reference.docx",),
 }
+_MARKED_FIGURE = re.compile(rb'(<img [^>]*?)src="(figures/[\w/-]+\.png)"([^>]*?) data-external="1"')
 
 
 def render(source: Path, output: Path, renderer: str) -> None:
@@ -53,10 +56,22 @@ def _embedded(source: Path, file_format: str) -> None:
         *_PANDOC_OPTIONS[file_format],
     ]
     run_program(command, source.parent)
-    if file_format == "pdf":
+    if file_format == "html":
+        _embed_figures(written)
+    elif file_format == "pdf":
         import typst
 
         try:
             typst.compile(str(written), output=str(source.with_suffix(".pdf")))
         except RuntimeError as error:
             raise StockwrightError(f"Typst could not render: {error}") from None
+
+
+def _embed_figures(page: Path) -> None:
+    """Pandoc takes longer over this than over all the text, so crossref.lua marks them for us."""
+
+    def embedded(found: re.Match[bytes]) -> bytes:
+        picture = base64.b64encode((page.parent / found[2].decode()).read_bytes())
+        return b'%ssrc="data:image/png;base64,%s"%s' % (found[1], picture, found[3])
+
+    page.write_bytes(_MARKED_FIGURE.sub(embedded, page.read_bytes()))

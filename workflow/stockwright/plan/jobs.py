@@ -16,6 +16,7 @@ from pydantic import TypeAdapter
 
 from stockwright.config.documents import Acknowledgement
 from stockwright.config.step import RECORD
+from stockwright.cores import _cores
 from stockwright.errors import InputError, ModelError, StockwrightError
 from stockwright.plan.checksums import input_checksum
 from stockwright.plan.code import _libraries
@@ -198,7 +199,8 @@ def _attempt(script: Callable[[Job], None], job: Job) -> str | None:
     if job._variant and (failure := job._earlier_failure()):
         return failure
     try:
-        script(job)
+        with _cores(job.threads):
+            script(job)
     except Exception as error:
         numerical = isinstance(error, ArithmeticError) or type(error).__name__ == "LinAlgError"
         passing = isinstance(error.__context__, OSError | MemoryError)

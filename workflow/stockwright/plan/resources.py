@@ -1,7 +1,8 @@
-"""Memory and time for a rule. Both scale with the input and double on each retry."""
+"""Threads, memory and time for a rule, by its input. The last two double on each retry."""
 
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 Resource = Callable[[Any, Any, int], int]
@@ -16,3 +17,14 @@ def scaled(base: float, per_input_mb: float = 0) -> Resource:
         return math.ceil((base + per_input_mb * size_mb) * 2 ** (attempt - 1))
 
     return amount
+
+
+def _threads_for_large(threads: int, from_mb: float) -> Callable[[Any, Any], int]:
+    """A small job asks for one thread, and leaves the other cores to other jobs."""
+
+    def count(wildcards: Any, input: Any) -> int:
+        # A download may not be there yet.
+        size = sum(path.stat().st_size for path in map(Path, input) if path.is_file())
+        return threads if size >= from_mb * 1e6 else 1
+
+    return count

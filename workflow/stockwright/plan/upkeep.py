@@ -24,7 +24,7 @@ from stockwright.plan.outdated import _Audit, _Outdated, _outdated_product
 from stockwright.plan.products import _INDEX, _INDEX_PAGE, _Products
 from stockwright.plan.receipts import _read_receipt
 from stockwright.plan.recovery import _is_locked
-from stockwright.plan.warm_start import _start_server
+from stockwright.plan.warm_start import _load_ahead, _start_server
 
 _PLANNING = "Planning the stock "
 _RENAMED = "may hold your own work, so it was renamed to"
@@ -42,6 +42,7 @@ class _Upkeep:
         """Of each outdated file that has to stay for now."""
         self._logs: dict[str, _Logs] = {}
         self._cleared = self._had_page = False
+        self._server: subprocess.Popen[bytes] | None = None
 
     def prepare(self, stock: str | None, output: str | None = None) -> list[str]:
         """Called before any job of a stock is planned, and without a stock for the index page.
@@ -78,7 +79,9 @@ class _Upkeep:
             self._had_page = Path(_INDEX_PAGE).exists()
             atexit.register(self._close)
             if self._workflow.executor_plugin.common_settings.local_exec:
-                _start_server()
+                self._server = _start_server()
+        if self._server and audit.found and (self._workflow.resource_settings.cores or 2) > 1:
+            _load_ahead(self._server)
         print(f"{_PLANNING}{stock}", file=sys.stderr)
         self._logs[stock] = _Logs(self._flow.plan(stock))
         for path in audit.partial:

@@ -26,18 +26,24 @@ from stockwright._job_start import _ADDRESS, _collect_rarely
 
 _COLD = "STOCKWRIGHT_COLD_START"
 _ONE_THREAD = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR")
-"""As Snakemake sets them for a job with one thread."""
+"""The libraries keep to one thread. A job with more shares out its own work: see cores.py."""
 _FOLLOWERS = {
     "matplotlib.figure": ("matplotlib.backends.backend_agg", "PIL.PngImagePlugin"),
     "stockwright.documents.findings": ("scipy.special",),
 }
 """What most jobs that import a module go on to import in the course of their work."""
+_USUAL = (
+    *("numpy", "pyarrow", "pandas", "pyarrow.parquet", "stockwright.plan.jobs", "snakemake.script"),
+    *("scipy.special", "matplotlib", "stockwright.documents.drawing"),
+    *("matplotlib.backends.backend_agg", "stockwright.documents.assembly"),
+)
+"""What a run with anything to do will soon need."""
 
 
-def _start_server() -> None:
+def _start_server() -> "subprocess.Popen[bytes] | None":
     """For a run on this computer. The server ends when this process and its jobs have."""
     if sys.platform != "linux" or os.environ.get(_COLD):
-        return
+        return None
     folder = tempfile.TemporaryDirectory(prefix="stockwright-")
     address = str(Path(folder.name, "jobs"))
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
@@ -51,6 +57,15 @@ def _start_server() -> None:
         )
         os.environ[_ADDRESS] = f"{address}\n{sys.executable}"
         atexit.register(_stop_server, server, folder)
+        return server
+    return None
+
+
+def _load_ahead(server: "subprocess.Popen[bytes]") -> None:
+    """Have the usual libraries loaded while no job is waiting, on a core that would be idle."""
+    if server.stdin:
+        with suppress(OSError):
+            os.write(server.stdin.fileno(), b"\n")
 
 
 def _stop_server(server: "subprocess.Popen[bytes]", folder: Any) -> None:
@@ -63,24 +78,36 @@ class _Server:
     def __init__(self, listener: socket.socket) -> None:
         self._listener, self._events = listener, selectors.SelectSelector()
         self._loaded: set[str] = set()
+        self._ahead: list[str] = []
         self._events.register(listener, selectors.EVENT_READ)
         self._events.register(sys.stdin, selectors.EVENT_READ)
 
     def next_job(self) -> dict[str, Any] | None:
         """Returns a job in each copy, and None in the server itself once the run is over."""
         while self._events.get_map():
-            key, _ = self._events.select()[0]
+            if not (ready := self._events.select(0 if self._ahead else None)):
+                with suppress(Exception):
+                    import_module(self._ahead.pop(0))
+                gc.freeze()
+                continue
+            key, _ = ready[0]
             if key.fileobj is self._listener:
                 with suppress(OSError, ValueError):
                     if job := self._accept():
                         return job
             elif key.fileobj is sys.stdin:
-                self._events.unregister(sys.stdin)
-                self._events.unregister(self._listener)
-                self._listener.close()
+                self._listen()
             else:
                 self._end(isinstance(key.fileobj, socket.socket), *key.data)
         return None
+
+    def _listen(self) -> None:
+        """The run writes to ask for loading ahead, and closes the pipe when it is over."""
+        self._ahead = list(_USUAL) if os.read(sys.stdin.fileno(), 4096) else []
+        if not self._ahead:
+            self._events.unregister(sys.stdin)
+            self._events.unregister(self._listener)
+            self._listener.close()
 
     def _accept(self) -> dict[str, Any] | None:
         connection, _ = self._listener.accept()

@@ -87,7 +87,7 @@ def objective():
     def make(mesh, sets, model, years=None):
         effects = fixed_effects(sets, model)
         years = np.unique(sets.year if years is None else years)
-        estimation = Estimation(Elements(mesh), sets, years, False, map)
+        estimation = Estimation(Elements(mesh), sets, years, False)
         return estimation.objective(model, [effects] if model.linked else [[e] for e in effects])
 
     return make

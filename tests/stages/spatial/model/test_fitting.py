@@ -5,7 +5,7 @@ import pytest
 import statsmodels.api as sm
 
 from stockwright.errors import ModelError
-from stockwright.stages.spatial.model import search
+from stockwright.stages.spatial.model import dense, search
 from stockwright.stages.spatial.model.effects import Held
 from stockwright.stages.spatial.model.fitting import fit
 from stockwright.stages.spatial.model.mesh import Mesh
@@ -199,10 +199,14 @@ def test_a_search_that_is_cut_short_has_not_converged(survey, monkeypatch):
     assert {("optimiser", ""), ("gradient", "")} <= failed(fitted)
 
 
-def test_threads_change_no_digit(survey, lattice):
+def test_threads_change_no_digit(survey, lattice, monkeypatch):
     data = survey("delta_gamma", mesh=lattice(12))
     model = Specification("delta_gamma", (Fields(True, "iid"), Fields(True, "ar1")))
+    in_one_piece = fit(data.mesh, data.sets, model)
+    monkeypatch.setattr(dense, "_PANEL_WORK", 1e5)
+    monkeypatch.setattr(dense, "_PANEL_WIDTH", 20)
     one, three = (fit(data.mesh, data.sets, model, threads=count) for count in (1, 3))
+    assert one.nll == pytest.approx(in_one_piece.nll, abs=1e-7)
     assert one.parameters == three.parameters
     before, after = predict(one, data.grid()), predict(three, data.grid(), threads=3)
     assert (before.log_covariance == after.log_covariance).all()

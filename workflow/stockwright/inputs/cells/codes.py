@@ -9,6 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stockwright.cores import _spread
+
 _PLAIN_LETTERS = {
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")),  # invisible
     **{0xFEE0 + letter: letter for letter in range(0x21, 0x7F)},  # full-width
@@ -31,6 +33,19 @@ def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
         clock = [s if s is None else f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for s in seconds]
         return pa.chunked_array([clock], pa.string())
     return cells.cast(pa.string())
+
+
+def _converted(cells: pa.ChunkedArray, kind: pa.DataType, dtype: str) -> np.ndarray:
+    """The cells as an array of that kind, on all the job's cores. Raises `ArrowInvalid`."""
+    values, chunks = np.empty(len(cells), dtype), cells.chunks
+    ends = np.cumsum([len(chunk) for chunk in chunks])
+
+    def convert(number: int) -> None:
+        chunk = chunks[number].cast(kind, safe=False)
+        values[ends[number] - len(chunk) : ends[number]] = chunk.to_numpy(zero_copy_only=False)
+
+    list(_spread(convert, range(len(chunks))))
+    return values
 
 
 def distinct(cells: pa.ChunkedArray) -> tuple[pa.Array, np.ndarray]:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stockwright.errors import InputError
-from stockwright.inputs.cells.codes import as_text, distinct, tidy
+from stockwright.inputs.cells.codes import _converted, as_text, distinct, tidy
 from stockwright.inputs.cells.numbers import NO_VALUE, AmbiguousError
 from stockwright.inputs.cells.packed_dates import (
     LAST_TWO_DIGIT_YEAR,
@@ -167,9 +167,7 @@ def _read_regular(cells: pa.ChunkedArray) -> np.ndarray | None:
     if not (pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type)):
         cells = as_text(cells)
     try:
-        return (
-            cells.cast(pa.timestamp("s"), safe=False).to_numpy().astype("datetime64[s]", copy=False)
-        )
+        return _converted(cells, pa.timestamp("s"), "datetime64[s]")
     except pa.ArrowInvalid:
         return None
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stockwright.inputs.cells.codes import as_text, distinct, tidy
+from stockwright.inputs.cells.codes import _converted, as_text, distinct, tidy
 
 NO_VALUE = frozenset(
     ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n", ".", "-", "--", "–", "—"]
@@ -123,7 +123,7 @@ def _read_regular(cells: pa.ChunkedArray, decimal: Decimal) -> np.ndarray | None
         if decimal.mark == ",":
             text = pc.replace_substring(text, ",", ".")
     try:
-        return text.cast(pa.float64()).to_numpy()
+        return _converted(text, pa.float64(), "float64")
     except pa.ArrowInvalid:
         return None
 

@@ -14,6 +14,7 @@ from stockwright.results import Results
 from stockwright.results.index_table import Z_95
 
 PER_FIGURE = 8
+_BY_ENTRY = True
 
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:

@@ -14,6 +14,7 @@ from stockwright.stages.cpue.influence_figures import cdi_figure, influence_figu
 from stockwright.stages.cpue.residual_figures import residual_figure
 
 PER_FIGURE = 12
+_BY_ENTRY = True
 
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:

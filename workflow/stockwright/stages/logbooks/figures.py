@@ -8,6 +8,8 @@ from stockwright.presentation.plots.part_years import mark_part_years
 from stockwright.presentation.plots.style import band, from_zero, legend, panels
 from stockwright.results import Results
 
+_BY_ENTRY = True
+
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
     for name in results.names("logbooks"):

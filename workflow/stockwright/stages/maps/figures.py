@@ -17,6 +17,8 @@ from stockwright.presentation.plots.style import SEQUENTIAL, WIDTH_IN, new_figur
 from stockwright.results import Results
 from stockwright.stages.maps.settings import Maps
 
+_BY_ENTRY = True
+
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:
     for name in results.names("maps"):

@@ -17,6 +17,7 @@ from stockwright.stages.spatial.wording import DESIGNS, printed_unit
 
 MOST_PANELS = 24
 _MOST_QUANTILES = 2000
+_BY_ENTRY = True
 
 
 def draw(results: Results) -> Iterator[tuple[str, Figure]]:

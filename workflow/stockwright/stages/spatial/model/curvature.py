@@ -74,11 +74,11 @@ class _Change:
 def _trace_term(point: Point, change: np.ndarray) -> np.ndarray:
     """tr(Σ dH/dβⱼ Σ dH/dβₖ)."""
     lags = Lags(point.system.states, point.factor)
-    years = [
-        _Change(*lags.rows(points, state), weights)
-        for state in range(point.system.states.count)
-        for points, weights in [_rank_one_terms(point, change, state)]
-    ]
+    years = []
+    for state in range(point.system.states.count):
+        points, weights = _rank_one_terms(point, change, state)
+        inner, outer = lags.rows(points, state)
+        years.append(_Change(inner, outer, weights))
 
     def term(piece: tuple[int, slice]) -> np.ndarray:
         state, rows = piece
