@@ -9,7 +9,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from stockwright.documents.drawing import draw_section
-from stockwright.documents.entry_figures import _KEPT, _draw_changed
+from stockwright.documents.entry_figures import _draw_changed
+from stockwright.plan.clearing import _KEPT_FIGURES
 from stockwright.results import Results, StepResults
 from stockwright.results.disclosure.masks import _Mask
 
@@ -64,7 +65,7 @@ def test_only_what_changed_is_drawn_again(drawn, values, others, code, redrawn):
     assert drawn == redrawn
     draw_section("sample", results, Path("fresh"))
     assert files("after") == files("fresh")
-    assert len(list(_KEPT.rglob("*.png"))) == 2
+    assert len(list(_KEPT_FIGURES.rglob("*.png"))) == 2
 
 
 def test_an_entry_that_failed_is_not_kept(drawn):
@@ -74,3 +75,12 @@ def test_an_entry_that_failed_is_not_kept(drawn):
         _draw_changed("sample", results, Path("before"), "1")
     _draw_changed("sample", results_with(a=1, b=2), Path("after"), "1")
     assert (drawn, sorted(files("after"))) == (["a", "b", "b"], ["a.png", "b.png"])
+
+
+@pytest.mark.workflow
+def test_a_forced_run_keeps_no_figure(project):
+    project.add_stock("cod", {"indices": {"a": {"files": "a.csv"}}})
+    project.write("a.csv", "year,index,se_log\n2001,1,0.1\n2002,2,0.1\n2003,2,0.1\n")
+    kept = project.write(_KEPT_FIGURES / "cod/cpue/digest/index.png", "")
+    project.snakemake("results/cod/indices/a/index.csv", "--forceall")
+    assert not kept.exists()

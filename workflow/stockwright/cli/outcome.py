@@ -41,7 +41,8 @@ def _outcome(run: _Progress, status: int, project: Path, log: Path) -> Iterator[
         yield f"Error: {cause}"
         yield f"Correct that, and run again. {full_log}"
     else:
-        made = f"Finished {run.done} steps." if run.done else "Everything is up to date."
+        steps = "1 step" if run.done == 1 else f"{run.done} steps"
+        made = f"Finished {steps}." if run.done else "Everything is up to date."
         page = f" Open {project / _INDEX_PAGE}" if Path(_INDEX_PAGE).is_file() else ""
         yield made + page
 

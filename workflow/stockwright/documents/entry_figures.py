@@ -14,15 +14,14 @@ import matplotlib as mpl
 
 from stockwright.config.step import RECORD
 from stockwright.documents.drawing import draw_section
+from stockwright.plan.clearing import _KEPT_FIGURES
 from stockwright.results import Results
-
-_KEPT = Path(".snakemake/stockwright/figures")
 
 
 def _draw_changed(section: str, results: Results, folder: Path, code: str) -> None:
     """As `draw_section`. `code` is the digest of the code that draws."""
     module = import_module(f"stockwright.stages.{section}.figures")
-    names, kept = results.names(section), _KEPT / results.stock / section
+    names, kept = results.names(section), _KEPT_FIGURES / results.stock / section
     if len(names) < 2 or not getattr(module, "_BY_ENTRY", False):
         shutil.rmtree(kept, ignore_errors=True)
         draw_section(section, results, folder)

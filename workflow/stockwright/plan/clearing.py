@@ -12,6 +12,8 @@ from stockwright.plan.outdated import _Outdated
 from stockwright.plan.products import _Product
 from stockwright.plan.receipts import _read_receipt
 
+_KEPT_FIGURES = Path(".snakemake/stockwright/figures")
+"""By stock and section. See documents/entry_figures.py."""
 _LITTER = (".snakemake_timestamp", ".DS_Store", "Thumbs.db")
 
 

@@ -8,6 +8,7 @@ Its `onstart` and `onerror` would not do: they are skipped under `module`, and w
 import atexit
 import json
 import re
+import shutil
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
@@ -18,7 +19,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from stockwright.errors import in_words
-from stockwright.plan.clearing import _clear, _is_on_disk, _paths, _rescue
+from stockwright.plan.clearing import _KEPT_FIGURES, _clear, _is_on_disk, _paths, _rescue
 from stockwright.plan.failures import _FAILED, _Logs
 from stockwright.plan.outdated import _Audit, _Outdated, _outdated_product
 from stockwright.plan.products import _INDEX, _INDEX_PAGE, _Products
@@ -91,6 +92,9 @@ class _Upkeep:
             failed.unlink()
         for product in self._products.of(stock):
             _tell_renamed(_rescue(product))
+        asked = self._workflow.dag_settings
+        if asked.forceall or asked.forcerun or asked.forcetargets:
+            shutil.rmtree(_KEPT_FIGURES / stock, ignore_errors=True)
         self._clear(stock, audit.found)
 
     def _prepare_index(self) -> None:

@@ -38,6 +38,17 @@ cpue:
 #       units: {catch: kg, stratum_area: nmi2}
 #     swept_area_nmi2: 0.00727
 
+# spatial:                            # a spatio-temporal index from that survey
+#   spring_model: {trawl: spring}     # its tows need lat and lon
+
+# production:                         # advice without ages
+#   catch: {files: resources/my-stock/catch.csv, units: {catch: t}}
+#   tuning: {fleet: {time: 0.5}}
+# category3:                          # or by one of ICES's rules
+#   rule: rb
+#   index: fleet
+#   previous_advice: 1500             # t
+
 # assessment:
 #   folder: resources/my-stock        # cn.dat, cw.dat, ..., survey.dat
 #   model: resources/my-stock/model.cfg
