@@ -75,6 +75,14 @@ def test_other_jobs_run_as_they_are(server, job, changes):
     assert job(WHERE, **changes).communicate()[0].split()[0] == str(os.getpid())
 
 
+def test_a_copy_clears_up_after_itself_and_fails_on_an_error(server, job):
+    started = job("import atexit; atexit.register(print, 'cleared'); print('done')")
+    assert (started.communicate()[0], started.returncode) == ("done\ncleared\n", 0)
+    started = job("1 / 0")
+    assert "ZeroDivisionError" in started.communicate()[1]
+    assert started.returncode == 1
+
+
 def test_libraries_are_loaded_ahead_only_when_asked_for(server, job):
     body = "print('stockwright.documents.assembly' in sys.modules)"
     assert job(body, threads=2).communicate()[0] == "False\n"

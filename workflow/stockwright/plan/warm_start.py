@@ -171,11 +171,24 @@ def _run(job: dict[str, Any]) -> None:
     runpy.run_path(sys.argv[0], run_name="__main__")
 
 
+def _leave_at_once() -> None:
+    """To dismantle the libraries, a fork would first copy their memory: longer than many a job."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(0)
+
+
 if __name__ == "__main__":
     _collect_rarely()
+    # The first to be registered runs last. It is withdrawn after a failure, which sets a status.
+    atexit.register(_leave_at_once)
     # Ctrl-C reaches the jobs by itself. A fork leaves no thread behind but an allocator's.
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.filterwarnings("ignore", ".*multi-threaded, use of fork", DeprecationWarning)
-    if job := _Server(socket.socket(fileno=int(sys.argv[1]))).next_job():
-        signal.signal(signal.SIGINT, on_interrupt)
-        _run(job)
+    try:
+        if job := _Server(socket.socket(fileno=int(sys.argv[1]))).next_job():
+            signal.signal(signal.SIGINT, on_interrupt)
+            _run(job)
+    except BaseException:
+        atexit.unregister(_leave_at_once)
+        raise
