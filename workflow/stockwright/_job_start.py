@@ -4,6 +4,7 @@ Imports are half of the work of a short job. Where plan/warm_start.py has them l
 job hands itself over, and ends with the status of the copy that ran it. Otherwise it runs as it is.
 """
 
+import atexit
 import gc
 import json
 import os
@@ -30,6 +31,8 @@ def _start(rule: object) -> None:
 def _collect_rarely() -> None:
     """Python looks for garbage after every 700 new objects: a fifth of an import's time."""
     gc.set_threshold(50_000, 20, 100)
+    # On its way out it would look through all the libraries once more.
+    atexit.register(gc.freeze)
 
 
 def _hand_over(address: str, rule: str) -> None:

@@ -1,7 +1,5 @@
 """The frame around a rule's script: settings in, results out, and errors as plain messages."""
 
-import atexit
-import gc
 import json
 import logging
 import os
@@ -169,8 +167,6 @@ class Job:
 def run(script: Callable[[Job], None]) -> None:
     """Run a script's main function as the job that Snakemake describes in the script's globals."""
     rule = script.__globals__["snakemake"]
-    # Python would spend a tenth of a second on its way out, looking for garbage in the libraries.
-    atexit.register(gc.freeze)
     job = Job(rule)
     _start_log(Path(rule.log[0]), "/".join(job.wildcards.values())[:60] or rule.rule)
     try:
