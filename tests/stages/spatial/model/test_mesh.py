@@ -39,11 +39,18 @@ def test_vertices_and_the_border_are_inside_and_a_gap_in_the_mesh_is_not():
         ([[0, 1, 2], [0, 2, 3], [1, 1, 2]], "no area .*: 2"),
         ([[0, 1, 2]], "in no triangle .*: 3"),
         ([[0, 1, 2], [0, 2, 3], [2, 0, 1]], "repeat an earlier one .*: 2"),
+        ([[0, 1, 2], [0, 2, 3], [1, 0, 3]], "overlap another.*: 0, 1, 2"),
     ],
 )
 def test_a_faulty_mesh_is_refused_with_the_rows(triangles, message):
     with pytest.raises(ModelError, match=message):
         Mesh(SQUARE, np.array(triangles))
+
+
+def test_a_mesh_within_another_is_refused():
+    vertices = np.vstack([SQUARE, 0.2 + SQUARE / 10])
+    with pytest.raises(ModelError, match=r"overlap another.*: 2, 3"):
+        Mesh(vertices, np.array([[0, 1, 2], [0, 2, 3], [4, 5, 6], [4, 6, 7]]))
 
 
 @pytest.mark.parametrize("shape", [(0.0, 0.0), (0.4, -0.3)])

@@ -43,6 +43,18 @@ class Mesh:
         _refuse(~np.isin(np.arange(len(vertices)), triangles), "vertices are in no triangle")
         _, first = np.unique(np.sort(triangles, axis=1), axis=0, return_index=True)
         _refuse(~np.isin(np.arange(len(triangles)), first), "triangles repeat an earlier one")
+        _refuse(self._overlapping(), "triangles overlap another, as when vertices are reordered")
+
+    def _overlapping(self) -> np.ndarray:
+        """Those on the same side of an edge as another, or else with their centre in another."""
+        anticlockwise = _cross(self.edges[:, 0], self.edges[:, 1]) > 0
+        corners = np.where(anticlockwise[:, None], self.triangles, self.triangles[:, ::-1])
+        sides = corners * len(self.vertices) + np.roll(corners, 1, axis=1)
+        values, counts = np.unique(sides, return_counts=True)
+        if (folded := np.isin(sides, values[counts > 1]).any(axis=1)).any():
+            return folded
+        centres = self.vertices[self.triangles].mean(axis=1)
+        return self.locate(centres).triangle != np.arange(len(centres))
 
     @property
     def edges(self) -> np.ndarray:
