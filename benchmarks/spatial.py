@@ -31,6 +31,10 @@ from stockwright.stages.spatial.model.fitting import fit
 from stockwright.stages.spatial.model.prediction import predict
 
 _SLOW_BLAS_GFLOPS = 12
+_ON_CORES = (
+    *("pcod_tweedie", "pcod_poisson_link", "halibut_ar1"),
+    *("pcod_tweedie_400", "pcod_ar1_400", "pcod_tweedie_1000"),
+)
 
 
 @dataclass(frozen=True)
@@ -114,9 +118,11 @@ def growth(folder: Path) -> None:
             flush=True,
         )
     cores = min(4, multiprocessing.cpu_count())
-    for name in ("pcod_tweedie_1000", "pcod_ar1_400"):
-        one, many = (run_ours(partial(read_case, folder, name), threads=n) for n in (1, cores))
-        print(f"{name}: {one.wall_s:.1f} s of wall time, and {many.wall_s:.1f} on {cores} threads")
+    for name in _ON_CORES:
+        make = partial(read_case, folder, name)
+        turns = [[run_ours(make, threads=n).wall_s for n in (1, cores)] for _ in range(5)]
+        one, many = np.median(turns, axis=0)
+        print(f"{name}: {one:.2f} s of wall time, {many:.2f} on {cores} threads: {one / many:.2f}")
 
 
 def main() -> None:

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from stockwright.cores import _cores, _spread
+from stockwright.cores import _cached, _cores, _spread
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
@@ -28,6 +28,21 @@ def test_pieces_run_at_the_same_time_even_within_a_piece():
     with _cores(2):
         assert meet() == [0, 1]
         assert list(_spread(meet, [None])) == [[0, 1]]
+
+
+def test_two_objects_compute_a_cached_value_at_the_same_time():
+    both = threading.Barrier(2, timeout=60)
+
+    class Point:
+        @_cached
+        def place(self):
+            return both.wait()
+
+    points = [Point(), Point()]
+    with _cores(2):
+        places = list(_spread(lambda point: point.place, points))
+    assert sorted(places) == [0, 1]
+    assert [point.place for point in points] == places
 
 
 def test_few_results_wait_in_memory():

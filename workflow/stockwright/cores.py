@@ -7,9 +7,9 @@ gives the same result, to the last digit.
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
@@ -74,3 +74,11 @@ def _next_result(pieces: deque[_Piece]) -> Any:
             break
         piece.take_over()
     return pieces.popleft().future.result()
+
+
+class _cached(cached_property[_Result]):
+    """Before Python 3.12, `cached_property` lets one thread compute at a time, for all objects."""
+
+    def __init__(self, function: Callable[[Any], _Result]) -> None:
+        super().__init__(function)
+        self.lock = nullcontext()

@@ -7,11 +7,11 @@ v is the variance of η at each set, and b is the first-order shift from the mod
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
 
+from stockwright.cores import _cached
 from stockwright.stages.spatial.model.bordered import Bordered
 from stockwright.stages.spatial.model.mode import Mode
 from stockwright.stages.spatial.model.prior import Prior
@@ -60,7 +60,7 @@ class Point:
         log_determinants = self.factor.log_determinant - self.prior.log_determinant
         self.value = float(self.mode.value + self._constant[0].sum() + log_determinants / 2)
 
-    @cached_property
+    @_cached
     def moments(self) -> Moments:
         system = self.system
         covariance, by_field = system.states.covariances(self.factor, False)
@@ -75,11 +75,11 @@ class Point:
                 traces[system.keys.index(slope.key)] += slope.trace(bands) - slope.log_determinant
         return Moments(variances, third, shift, traces)
 
-    @cached_property
+    @_cached
     def _dispersion_slopes(self) -> list[list[np.ndarray]]:
         return self.system.likelihood.dispersion_slopes(self.mode.eta, self.dispersion)
 
-    @cached_property
+    @_cached
     def _scores(self) -> np.ndarray:
         """Each set's derivative of the nll in the dispersion."""
         scores, shift = self._constant[1:].copy(), self.system.at_sets(self.moments.shift)
@@ -87,7 +87,7 @@ class Point:
             score += f + (shift * first).sum(0) + (self.moments.variances * second).sum((0, 1)) / 2
         return scores
 
-    @cached_property
+    @_cached
     def _prior_pull(self) -> np.ndarray:
         """(∂P/∂θ) û, with a column for each of the fields' parameters."""
         keys = self.system.keys[self.system.covariance]
@@ -96,7 +96,7 @@ class Point:
             pull[index, keys.index(key)] = values
         return pull
 
-    @cached_property
+    @_cached
     def gradient(self) -> np.ndarray:
         system, mode, moments = self.system, self.mode, self.moments
         in_eta = mode.first + np.einsum("cabn,abn->cn", moments.third, moments.variances) / 2
@@ -105,7 +105,7 @@ class Point:
         fields = (mode.u / 2 + moments.shift) @ self._prior_pull
         return np.concatenate([*fixed, self._scores.sum(axis=1), fields]) + moments.traces / 2
 
-    @cached_property
+    @_cached
     def sensitivity(self) -> Sensitivity:
         """The information is that of the Gaussian working model for the fixed effects, the outer
         product of the scores for the dispersion, and the average information for the fields."""
