@@ -5,12 +5,12 @@ import pyarrow as pa
 import pytest
 
 from stockwright.cores import _cores
-from stockwright.inputs.files import delimited
+from stockwright.inputs.files import delimited_rows
 
 
 @pytest.fixture
 def in_blocks(monkeypatch):
-    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 256)
+    monkeypatch.setattr(delimited_rows, "_BLOCK_BYTES", 256)
     monkeypatch.setattr(pa, "cpu_count", lambda: 2)
 
 

@@ -51,7 +51,7 @@ class Mesh:
         corners = np.where(anticlockwise[:, None], self.triangles, self.triangles[:, ::-1])
         sides = corners * len(self.vertices) + np.roll(corners, 1, axis=1)
         values, counts = np.unique(sides, return_counts=True)
-        if (folded := np.isin(sides, values[counts > 1]).any(axis=1)).any():
+        if (folded := np.isin(sides, values[counts > 1]).sum(axis=1) > 0).any():
             return folded
         centres = self.vertices[self.triangles].mean(axis=1)
         return self.locate(centres).triangle != np.arange(len(centres))
