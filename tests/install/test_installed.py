@@ -22,6 +22,25 @@ rule count_years:
     output: "years.txt"
     shell: "tail -n +2 {input[0]} | wc -l > {output}"
 """
+# None waits for the combination, so on a cluster they run beside it.
+MODELS = """
+catches:
+  official: {files: resources/demo-shrimp/catches.csv, units: {catch: t}}
+production:
+  tuning: {iceland: {time: 0.5}}
+  fixed_shape: 2
+  priors: {r: {median: 0.5, sd: 0.5}, initial_depletion: {median: 0.5, sd: 0.5}}
+  starts: 2
+category3: {rule: rb, index: iceland, previous_advice: 2000, loss_year: 1993}
+spatial:
+  grounds:
+    logbook: greenland
+    keep: {year: {min: 2009}}
+    family: delta_gamma
+    mesh: {cutoff_km: 60}
+    time: "off"
+    compare_meshes: false
+"""
 
 
 @pytest.fixture(scope="module")
@@ -38,13 +57,13 @@ def initialised(new_project, installed):
 
 @pytest.fixture(scope="module")
 def shrimp_project(initialised, repository):
-    """A project from the wheel, with the README's stock file as the stock `shrimp`."""
+    """A project from the wheel. Its stock `shrimp` is the README's, with the models added."""
     readme = (repository / "README.md").read_text(encoding="utf-8")
     example = readme.partition("```yaml\n")[2].partition("```")[0]
 
     def project_of():
         project = initialised("wheel", "--demo", "demo-shrimp")
-        project.add_stock("shrimp", example)
+        project.add_stock("shrimp", example + MODELS)
         return project
 
     return project_of
@@ -104,7 +123,9 @@ def test_results_on_slurm_equal_the_laptops(laptop, shrimp_project, with_slurm):
     assert 5 < submitted < int(re.search(r"^total +(\d+)", done.stdout, re.MULTILINE)[1]) - 1
     assert (cluster.results / "shrimp/report.html").is_file()
     tables = [path.relative_to(laptop.results) for path in laptop.results.rglob("*.csv")]
-    assert Path("shrimp/combine/total/index.csv") in tables
+    for main in ("combine/total/index", "spatial/grounds/index", "production/series"):
+        assert Path(f"shrimp/{main}.csv") in tables
+    assert Path("shrimp/category3/advice.csv") in tables
     for table in tables:
         assert (cluster.results / table).read_bytes() == (laptop.results / table).read_bytes(), (
             table
