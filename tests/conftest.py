@@ -1,9 +1,11 @@
 """Fixtures for all tests: the real data, outside programs, and scratch projects."""
 
+import gc
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,10 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 SHARED_DATA = Path(os.environ.get("STOCKWRIGHT_TEST_DATA", REPOSITORY.parent / "shared" / "data"))
 # Quarto has tests of its own. The others must not depend on whether it is installed.
 os.environ["STOCKWRIGHT_RENDERER"] = "embedded"
+# As in a job. The threads of BLAS would spin between the tests' small matrices.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+FORKING = REPOSITORY / "tests" / "forking"
+SERVER = "STOCKWRIGHT_TEST_SERVER"
 
 
 def lacking(reason):
@@ -69,11 +75,29 @@ def with_slurm(program):
     return REPOSITORY / "tests" / "cluster" / "with-slurm"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def forking():
+    """On Linux, Snakemake, `stockwright` and their jobs are forks of forking/server.py."""
+    if sys.platform != "linux" or SERVER in os.environ:
+        yield
+        return
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        command = [sys.executable, "-P", FORKING / "server.py", f"{folder}/socket"]
+        with subprocess.Popen(command, **pipes) as server:
+            assert server.stdout.readline()
+            patch.setenv(SERVER, command[-1])
+            patch.setenv("PYTHONPATH", str(FORKING), prepend=os.pathsep)
+            yield
+
+
 def pytest_collection_modifyitems(items):
     """Start the longest files first, so that parallel workers finish together."""
     longest = ("test_demos.py", "test_installed.py", "test_releases.py", "test_real_stocks.py")
     longest += ("test_caching.py",)
     items.sort(key=lambda item: (*longest, item.path.name).index(item.path.name))
+    # Spares the garbage collector a search through every imported module, again and again.
+    gc.freeze()
 
 
 class ScratchProject:
@@ -111,12 +135,27 @@ class ScratchProject:
         if (REPOSITORY / "resources" / name).is_dir():
             shutil.copytree(REPOSITORY / "resources" / name, self.folder / "resources" / name)
 
-    def run(self, *command, check=True, within=(), **options):
+    def use_copy_of_source(self):
+        """From now on it runs the code and templates in its folder `source`, for a test to edit."""
+        source = self.folder / "source"
+        for name in ("workflow", "reports"):
+            shutil.copytree(REPOSITORY / name, source / name)
+        for name in ("environment.yml", "pyproject.toml", "README.md", "LICENSE"):
+            shutil.copy(REPOSITORY / name, source)
+        self.env["PYTHONPATH"] = os.pathsep.join(map(str, (source / "workflow", FORKING)))
+        self.snakefile = source / "workflow" / "Snakefile"
+        return source
+
+    def environment(self, forked=True):
+        """Unless they are `forked`, processes start as a user's do."""
+        return {**os.environ, **self.env, **({} if forked else {SERVER: ""})}
+
+    def run(self, *command, check=True, within=(), forked=True, **options):
         """Run `python -m` with these arguments. All that it prints is in `.stdout`."""
         done = subprocess.run(
             list(map(str, (*within, self.python, "-m", *command))),
             cwd=self.folder,
-            env={**os.environ, **self.env},
+            env=self.environment(forked),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -126,9 +165,9 @@ class ScratchProject:
         assert not check or done.returncode == 0, done.stdout[-6000:]
         return done
 
-    def snakemake(self, *arguments, cores=1, check=True):
+    def snakemake(self, *arguments, cores=1, **options):
         snakefile = ("-s", self.snakefile) if self.snakefile else ()
-        return self.run("snakemake", *snakefile, "--cores", cores, *arguments, check=check)
+        return self.run("snakemake", *snakefile, "--cores", cores, *arguments, **options)
 
     def stockwright(self, *arguments, check=True):
         return self.run("stockwright", *arguments, check=check)

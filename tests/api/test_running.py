@@ -208,12 +208,13 @@ def test_a_users_files_are_never_overwritten(project):
     assert [file.read_text() for file in mine] == ["mine", "mine"]
 
 
-def test_an_interrupt_ends_the_jobs_and_the_next_call_goes_on():
+def test_an_interrupt_ends_the_jobs_and_the_next_call_goes_on(project):
     hauls().to_csv("hauls.csv", index=False)
     # A process that is started in the background inherits an ignored interrupt.
     program = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     program += f"import stockwright as sw; sw.run({stock('hauls.csv')}, name='s')"
-    with subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE) as caller:
+    command, environment = [sys.executable, "-c", program], project.environment(forked=False)
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE) as caller:
         while not list(Path().glob("stockwright-runs/logs/s/logbooks/*")) and caller.poll() is None:
             time.sleep(0.05)
         (marker,) = Path("stockwright-runs/.snakemake/runs").iterdir()

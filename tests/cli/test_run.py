@@ -86,9 +86,9 @@ def test_a_dry_run_shows_the_plan_and_writes_nothing(project):
     assert not (project.folder / "logs").exists()
 
 
-def started(project, **streams):
+def started(project, forked=True, **streams):
     command = [sys.executable, "-m", "stockwright", "run", "-d", project.folder, "-c1"]
-    environment = {**os.environ, **project.env, "TERM": "xterm"}
+    environment = project.environment(forked) | {"TERM": "xterm"}
     return subprocess.Popen(command, env=environment, **streams)
 
 
@@ -114,7 +114,8 @@ def test_a_terminal_gets_a_bar_in_place_of_the_lines(project):
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 def test_a_run_that_is_told_to_stop_says_how_far_it_came(project):
     add(project, "good")
-    with started(project, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with started(project, forked=False, **pipes) as process:
         assert "good: indices/a" in process.stderr.readline()
         process.send_signal(signal.SIGTERM)
         try:

@@ -91,14 +91,10 @@ def test_snakemake_makes_its_own_report_with_the_documents_and_figures(run):
         ("workflow/stockwright/stages/cpue/figures.py", {"draw_figures"}),
     ],
 )
-def test_a_changed_caption_or_figure_refits_nothing(run, repository, tmp_path, edited, rules):
-    for folder in ("workflow", "reports"):
-        shutil.copytree(repository / folder, tmp_path / folder)
-    shutil.copy(repository / "environment.yml", tmp_path)
-    with (tmp_path / edited).open("a") as file:
+def test_a_changed_caption_or_figure_refits_nothing(run, project, edited, rules):
+    shutil.copytree(run.folder, project.folder, dirs_exist_ok=True)
+    with (project.use_copy_of_source() / edited).open("a") as file:
         file.write("\n")
-    run.env = {"PYTHONPATH": str(tmp_path / "workflow")}
-    planned = run.run("snakemake", "-s", tmp_path / "workflow" / "Snakefile", "-n").stdout
-    run.env = {}
+    planned = project.snakemake("--dry-run").stdout
     documents = {"assemble_document", "render_document", "write_index_page", "all"}
     assert set(re.findall(r"(?m)^(?:local)?rule (\w+):", planned)) == documents | rules

@@ -110,7 +110,7 @@ def test_a_warm_and_a_cold_run_write_the_same_files(new_project):
         project = new_project()
         project.snakefile, project.env[warm_start._COLD] = None, cold
         project.stockwright("init", ".")
-        project.snakemake("results/my-stock/cpue/fleet/index.csv")
+        project.snakemake("results/my-stock/cpue/fleet/index.csv", forked=False)
         files = (file for file in project.results.rglob("*") if file.is_file())
         return {file.relative_to(project.results).as_posix(): file.read_bytes() for file in files}
 

@@ -32,11 +32,12 @@ pathlib.Path.replace = stall
 """
 
 
-def start(project, repository, **options):
+def start(project, repository, environment, **options):
     snakefile = repository / "workflow/Snakefile"
     return subprocess.Popen(
         [sys.executable, "-m", "snakemake", "-s", snakefile, "--cores", "1", TARGET % "struck"],
         cwd=project.folder,
+        env=project.environment(forked=False) | environment,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -64,14 +65,12 @@ def story(new_project, repository):
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))
 
-    full = start(project, repository, preexec_fn=fill_disk)
+    full = start(project, repository, {}, preexec_fn=fill_disk)
     seen.full_disk = full.communicate()[0], full.returncode, files(project, "struck")
 
     hook = project.write("hook/sitecustomize.py", STALL).parent
     path = os.pathsep.join([str(hook), *filter(None, [os.environ.get("PYTHONPATH")])])
-    killed = start(
-        project, repository, env={**os.environ, "PYTHONPATH": path}, start_new_session=True
-    )
+    killed = start(project, repository, {"PYTHONPATH": path}, start_new_session=True)
     while killed.poll() is None and not (project.folder / "stalled").exists():
         time.sleep(0.05)
     assert killed.poll() is None, killed.communicate()[0]

@@ -66,7 +66,7 @@ def strike(project, fault, file, *command):
     project.env = {"PYTHONPATH": path, "FAULT": fault, "FAULT_AT": file}
     try:
         # In a session of its own, so that the kill ends this run and nothing else.
-        return project.run(*command, check=False, start_new_session=True)
+        return project.run(*command, check=False, forked=False, start_new_session=True)
     finally:
         project.env = {}
 

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import os
 import resource
 import subprocess
 import sys
@@ -25,7 +24,7 @@ def capped(project, *arguments):
     done = subprocess.run(
         [sys.executable, *arguments],
         cwd=project.folder,
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+        env=project.environment(forked=False),
         preexec_fn=cap,
         capture_output=True,
         text=True,

@@ -27,13 +27,9 @@ SURVEY = [2, 4, 9, 5, 1, 3, 8]
 
 
 @pytest.fixture(scope="module")
-def staged(new_project, repository):
+def staged(new_project):
     project = new_project()
-    source = project.folder / "source"
-    for name in ("workflow", "reports"):
-        shutil.copytree(repository / name, source / name)
-    for name in ("environment.yml", "pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(repository / name, source)
+    source = project.use_copy_of_source()
     for file in OWN_FILES.rglob("*.*"):
         assert not (source / file.relative_to(OWN_FILES)).is_file()
     shutil.copytree(OWN_FILES, source, dirs_exist_ok=True)
@@ -43,8 +39,6 @@ def staged(new_project, repository):
     ):
         text, after = (source / file).read_text("utf-8"), line.format("indices")
         project.write(source / file, text.replace(after, after + line.format("smoothing")))
-    project.env["PYTHONPATH"] = str(source / "workflow")
-    project.snakefile = source / "workflow" / "Snakefile"
     rows = "".join(f"{year},{index}\n" for year, index in enumerate(SURVEY, 2011))
     project.write("survey.csv", "year,index\n" + rows)
     project.write("multipliers.csv", "year,multiplier\n2017,2\n")

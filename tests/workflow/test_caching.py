@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -28,19 +27,14 @@ COMBINED = EXPORTS | {"combine/total", "figures/combine"}
 
 
 @pytest.fixture(scope="module")
-def cached(new_project, repository):
-    """A finished run of a copy of the source, which the tests may edit."""
+def cached(new_project):
+    """A finished run, with a copy of the source, which the tests may edit."""
     project = new_project()
     project.stockwright("init", ".")
-    source = project.folder / "source"
-    for name in ("workflow", "reports"):
-        shutil.copytree(repository / name, source / name)
-    shutil.copy(repository / "environment.yml", source)
-    project.env["PYTHONPATH"] = str(source / "workflow")
-    project.snakefile = source / "workflow" / "Snakefile"
     project.write("survey.csv", SURVEY)
     project.add_stock("s", STOCK)
     project.snakemake()
+    project.use_copy_of_source()
     return project
 
 

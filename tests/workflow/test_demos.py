@@ -31,7 +31,7 @@ def demos(new_project):
     project.env["STOCKWRIGHT_MIRROR"] = ""
     for stock in DEMOS:
         project.add_bundled_stock(stock)
-    project.snakemake(cores=2)
+    project.snakemake(cores=2, forked=False)
     for stock in DEMOS:
         project.stockwright("archive", stock, "-o", f"{stock}.zip")
     return project
