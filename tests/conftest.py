@@ -16,7 +16,7 @@ SHARED_DATA = Path(os.environ.get("STOCKWRIGHT_TEST_DATA", REPOSITORY.parent / "
 # Quarto has tests of its own. The others must not depend on whether it is installed.
 os.environ["STOCKWRIGHT_RENDERER"] = "embedded"
 # As in a job. The threads of BLAS would spin between the tests' small matrices.
-os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 FORKING = REPOSITORY / "tests" / "forking"
 SERVER = "STOCKWRIGHT_TEST_SERVER"
 
@@ -83,12 +83,19 @@ def forking():
         return
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(FORKING), prepend=os.pathsep)
         command = [sys.executable, "-P", FORKING / "server.py", f"{folder}/socket"]
-        with subprocess.Popen(command, **pipes) as server:
+        one_thread = os.environ | {"OMP_NUM_THREADS": "1"}
+        with subprocess.Popen(command, env=one_thread, **pipes) as server:
             assert server.stdout.readline()
             patch.setenv(SERVER, command[-1])
-            patch.setenv("PYTHONPATH", str(FORKING), prepend=os.pathsep)
             yield
+
+
+@pytest.fixture
+def unforked(monkeypatch):
+    """What this test starts in its own process starts as a user's does."""
+    monkeypatch.setenv(SERVER, "")
 
 
 def pytest_collection_modifyitems(items):
@@ -96,8 +103,12 @@ def pytest_collection_modifyitems(items):
     longest = ("test_demos.py", "test_installed.py", "test_releases.py", "test_real_stocks.py")
     longest += ("test_caching.py",)
     items.sort(key=lambda item: (*longest, item.path.name).index(item.path.name))
-    # Spares the garbage collector a search through every imported module, again and again.
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector its searches through the libraries, as a job does."""
     gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 class ScratchProject:
@@ -145,6 +156,12 @@ class ScratchProject:
         self.env["PYTHONPATH"] = os.pathsep.join(map(str, (source / "workflow", FORKING)))
         self.snakefile = source / "workflow" / "Snakefile"
         return source
+
+    def hook(self, code):
+        """The environment in which each Python process first runs this code."""
+        folder = self.write("hook/sitecustomize.py", code).parent
+        paths = filter(None, (os.environ.get("PYTHONPATH"), str(folder)))
+        return {"PYTHONPATH": os.pathsep.join(paths)}
 
     def environment(self, forked=True):
         """Unless they are `forked`, processes start as a user's do."""

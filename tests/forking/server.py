@@ -1,8 +1,8 @@
 """Imports everything once, and forks a copy of itself for each command and job of the tests.
 
 The tests start Python a thousand times, and its imports would be most of their work. A copy has
-the command's folder, environment and streams. It does not get its signals or limits, so a test of
-those asks for `forked=False`.
+the command's folder, environment, streams and process group. A test asks for `forked=False` if it
+needs more: limits, a signal to one process, a hash seed of its own, or what happens at import.
 """
 
 import atexit
@@ -21,6 +21,8 @@ from contextlib import suppress
 from importlib import import_module
 from importlib.machinery import PathFinder
 
+import sitecustomize
+
 LATE_IMPORTS = (
     *("h5netcdf", "h5py", "matplotlib.backends.backend_agg", "nbformat", "PIL.PngImagePlugin"),
     *("pyarrow.dataset", "setuptools", "smart_open"),
@@ -29,6 +31,7 @@ LATE_IMPORTS = (
 
 
 def load():
+    gc.disable()
     import snakemake.cli
 
     import stockwright
@@ -43,7 +46,9 @@ def load():
                 import_module(name)
     snakemake.cli.get_argument_parser()
     Stock()
+    gc.set_threshold(50_000, 20, 100)
     gc.freeze()
+    gc.enable()
 
 
 def run(words):
@@ -71,8 +76,13 @@ class Command(socketserver.StreamRequestHandler):
         for number, stream in enumerate(socket.recv_fds(self.request, 1, 3)[1]):
             os.dup2(stream, number)
             os.close(stream)
+        sys.stdin = os.fdopen(0, encoding="utf-8", closefd=False)
         sys.stdout, sys.stderr = (os.fdopen(n, "w", 1, "utf-8", closefd=False) for n in (1, 2))
-        words, folder, environment, sys.path[:] = marshal.load(self.rfile)
+        words, folder, environment, sys.path[:], group = marshal.load(self.rfile)
+        try:
+            os.setpgid(0, group)
+        except PermissionError:  # The command is in another session.
+            os.setpgid(0, 0)
         os.chdir(folder)
         os.environ.clear()
         # Its jobs come here too, so a run needs no server of its own.
@@ -83,6 +93,7 @@ class Command(socketserver.StreamRequestHandler):
             for name in [name for name in sys.modules if name.partition(".")[0] == "stockwright"]:
                 del sys.modules[name]
         atexit._clear()
+        sitecustomize.run_next()
         status = run(words)
         atexit._run_exitfuncs()
         sys.stdout.flush()

@@ -57,10 +57,12 @@ def test_the_pins_satisfy_the_package_and_hold_no_address(repository, package):
 def test_the_editors_schema_accepts_every_bundled_stock_and_no_misspelling(tmp_path):
     create_project(tmp_path, bundled_stocks())
     schema = json.loads((tmp_path / "config/stock.schema.json").read_text())
+    editor = jsonschema.validators.validator_for(schema)(schema)
+    editor.check_schema(schema)
     for stock in bundled_stocks():
-        jsonschema.validate(read_yaml(tmp_path / f"config/stocks/{stock}.yaml").content, schema)
+        editor.validate(read_yaml(tmp_path / f"config/stocks/{stock}.yaml").content)
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({"logbook": {}}, schema)
+        editor.validate({"logbook": {}})
 
 
 def test_init_overwrites_nothing(tmp_path):

@@ -103,7 +103,9 @@ def test_verify_says_what_it_lacks_and_reruns_the_rest(reviewed, stockwright):
     assert "PARTLY VERIFIED: 2 of 5 steps" in text
 
 
-def test_verify_reports_a_wrong_number_and_runs_no_archived_code(reviewed, stockwright, tmp_path):
+def test_verify_reports_a_wrong_number_and_runs_no_archived_code(
+    reviewed, stockwright, tmp_path, unforked
+):
     trap = f"open({str(tmp_path / 'ran')!r}, 'w')\n".encode()
     code = (
         "Snakefile",

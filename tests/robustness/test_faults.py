@@ -68,9 +68,7 @@ def story(new_project, repository):
     full = start(project, repository, {}, preexec_fn=fill_disk)
     seen.full_disk = full.communicate()[0], full.returncode, files(project, "struck")
 
-    hook = project.write("hook/sitecustomize.py", STALL).parent
-    path = os.pathsep.join([str(hook), *filter(None, [os.environ.get("PYTHONPATH")])])
-    killed = start(project, repository, {"PYTHONPATH": path}, start_new_session=True)
+    killed = start(project, repository, project.hook(STALL), start_new_session=True)
     while killed.poll() is None and not (project.folder / "stalled").exists():
         time.sleep(0.05)
     assert killed.poll() is None, killed.communicate()[0]

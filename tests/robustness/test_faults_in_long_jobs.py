@@ -1,6 +1,5 @@
 """A fit, the MCMC, a render and an archive each meet a full disk, and then a kill."""
 
-import os
 import shutil
 import signal
 import zipfile
@@ -61,12 +60,10 @@ def copy(finished, project):
 
 
 def strike(project, fault, file, *command):
-    hook = project.write("hook/sitecustomize.py", FAULTS).parent
-    path = os.pathsep.join([str(hook), *filter(None, [os.environ.get("PYTHONPATH")])])
-    project.env = {"PYTHONPATH": path, "FAULT": fault, "FAULT_AT": file}
+    project.env = project.hook(FAULTS) | {"FAULT": fault, "FAULT_AT": file}
     try:
-        # In a session of its own, so that the kill ends this run and nothing else.
-        return project.run(*command, check=False, forked=False, start_new_session=True)
+        # In a process group of its own, so that the kill ends this run and nothing else.
+        return project.run(*command, check=False, process_group=0)
     finally:
         project.env = {}
 

@@ -24,7 +24,7 @@ def capped(project, *arguments):
     done = subprocess.run(
         [sys.executable, *arguments],
         cwd=project.folder,
-        env=project.environment(forked=False),
+        env=project.environment(forked=False) | {"OMP_NUM_THREADS": "1"},
         preexec_fn=cap,
         capture_output=True,
         text=True,

@@ -62,7 +62,8 @@ def assert_results_agree(both, demo):
     for file in sorted(files - set(RESTATEMENTS[demo].shifted)):
         before, after = table_of(old, file), table_of(new, file)
         # A restricted vessel's code is drawn from the bytes of its logbook.
-        if before.astype(str).stack().str.fullmatch(r"V\d+").any():
+        words = before.select_dtypes(exclude="number").to_numpy().ravel()
+        if any(re.fullmatch(r"V\d+", str(word)) for word in words):
             continue
         assert list(before.columns) == list(after.columns), file
         for column, values in before.items():

@@ -6,6 +6,7 @@ import json
 import re
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -15,6 +16,7 @@ from tests.workflow import agreeing_runs
 from tests.workflow.restated_demos import RESTATEMENTS
 
 from stockwright.cli.projects import bundled_stocks
+from stockwright.documents.templates import write_section
 from stockwright.plan.checking import check_stock
 from stockwright.plan.stock import Stock
 from stockwright.provenance.runs import read_run
@@ -27,14 +29,22 @@ DEMOS = [stock for stock in bundled_stocks() if stock.startswith("demo-")]
 
 @pytest.fixture(scope="module")
 def demos(new_project):
+    """Not forked, so the reruns below also have another hash seed."""
     project = new_project()
     project.env["STOCKWRIGHT_MIRROR"] = ""
+    # PyTensor would fail if it used this compiler.
+    project.env["PYTENSOR_FLAGS"] = "cxx=/nonexistent"
     for stock in DEMOS:
         project.add_bundled_stock(stock)
     project.snakemake(cores=2, forked=False)
     for stock in DEMOS:
         project.stockwright("archive", stock, "-o", f"{stock}.zip")
     return project
+
+
+def stock_of(project, name):
+    text = (project.folder / f"config/stocks/{name}.yaml").read_text("utf-8")
+    return Stock.model_validate(yaml.safe_load(text))
 
 
 def test_the_default_stocks_are_the_demos_and_stay_small(repository):
@@ -93,6 +103,38 @@ def test_the_shrimp_document_is_short_and_opens_with_its_index_and_its_caveats(d
     assert "disagree" not in pages[0]
 
 
+def test_the_cod_and_shrimp_demo_finds_its_truth(demos):
+    results = Results.in_folder(demos.results / "demo-cod-shrimp")
+    truth = pd.read_csv(demos.folder / "resources/demo-cod-shrimp/truth.csv")
+    for name, years in (("cod", 18), ("shrimp", 4)):
+        index = results.table(f"trawl/{name}/index.csv").merge(truth)
+        assert len(index) == years
+        assert index[f"{name}_t"].between(index["lower"], index["upper"]).mean() >= 0.75
+        assert np.mean(index["biomass_t"] / index[f"{name}_t"]) == pytest.approx(1, abs=0.1)
+    eaten = results.table("predation/consumption.csv").merge(truth)
+    assert eaten["survey_t_per_day"].sum() == pytest.approx(eaten["eaten_t_per_day"].sum(), rel=0.1)
+    removals = results.table("predation/comparison/removals.csv").query("months == 7")
+    share = removals.set_index(["trajectory", "year"])["predator_share"]
+    for trajectory in ("survey", "assessment"):
+        assert share[trajectory, 1987] > 0.7
+        assert share[trajectory, 1994] < 0.1
+    former = results.table("overlap/overlap.csv").set_index("year")["share_on_former"]
+    assert former[1993] > 2 * former[1990]
+
+
+def test_its_sections_quote_the_results(demos, repository):
+    results = Results.in_folder(demos.results / "demo-cod-shrimp")
+    stock = stock_of(demos, "demo-cod-shrimp")
+    expected = {
+        "trawl": results.table("trawl/shrimp/index.csv")["biomass_t"].iloc[-1],
+        "predation": results.table("predation/consumption.csv")["t_7_months"].max(),
+        "overlap": results.table("overlap/overlap.csv")["both_km2"].max(),
+    }
+    for section, value in expected.items():
+        written = write_section(section, results, stock, repository / "reports")
+        assert f"{value:,.0f}" in written.parts["results"]
+
+
 def test_a_second_run_does_nothing(demos):
     assert "Nothing to be done" in demos.snakemake(cores=2).stdout
 
@@ -148,8 +190,7 @@ def test_in_other_units_every_figure_shows_the_same_values(both, stock):
 
 @pytest.mark.parametrize("stock", DEMOS)
 def test_in_other_units_every_sentence_and_table_agrees(demos, restated, both, repository, stock):
-    files = (each.folder / f"config/stocks/{stock}.yaml" for each in (demos, restated))
-    stocks = [Stock.model_validate(yaml.safe_load(file.read_text("utf-8"))) for file in files]
+    stocks = [stock_of(each, stock) for each in (demos, restated)]
     agreeing_runs.assert_texts_agree(both, stocks, repository / "reports", stock)
 
 

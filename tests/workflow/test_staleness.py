@@ -211,7 +211,7 @@ def edits(project, content, draw):
 def test_after_random_edits_a_run_equals_a_clean_one(copy, new_project):
     draw, content = random.Random(SEED), stock()
     kinds, waiting = edits(copy, content, draw), []
-    for _ in range(ROUNDS):
+    for left in reversed(range(ROUNDS)):
         waiting = waiting or draw.sample(kinds, len(kinds))
         chosen, waiting = waiting[:3], waiting[3:]
         for edit in chosen:
@@ -225,7 +225,8 @@ def test_after_random_edits_a_run_equals_a_clean_one(copy, new_project):
         clean.env = copy.env
         # A format that is no longer asked for may stay, provided that it is what would be made.
         kept = [path.relative_to(copy.folder) for path in copy.results.glob("s/report.*")]
-        clean.snakemake("all", *kept, cores=2)
+        # The last has another hash seed, on which no byte may depend either.
+        clean.snakemake("all", *kept, cores=2, forked=left > 0)
         assert contents(copy.results) == contents(clean.results), [e.__name__ for e in chosen]
 
 

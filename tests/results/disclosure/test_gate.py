@@ -11,6 +11,7 @@ from stockwright.errors import InputError, StockwrightError
 from stockwright.plan.publishing import _declarations, _unpublished
 from stockwright.plan.stock_plan import load_stock
 from stockwright.results import Results, StepResults
+from stockwright.results.disclosure import suppression
 from stockwright.results.disclosure.gate import _decide, _Declared
 from stockwright.results.disclosure.suppression import _Row, _suppress
 from stockwright.results.fleets import read_fleets, write_hauls
@@ -218,9 +219,10 @@ def test_a_variant_named_after_a_vessel_is_refused(publish, logbooks):
         publish(stock, a=logbooks.six_vessels())
 
 
-def test_a_tangle_too_large_to_search_is_thinned_until_it_is_safe():
+def test_a_tangle_too_large_to_search_is_thinned_until_it_is_safe(monkeypatch):
+    monkeypatch.setattr(suppression, "_LARGEST_TANGLE", 60)
     # A chain: row n sums the cells n and n + 1, each of two vessels. Only the ends share theirs.
-    size = 601
+    size = 181
     thin = {cell: frozenset({2 * cell, 2 * cell + 1}) for cell in range(size)}
     thin[size] = thin[0]
     rows = [_Row([{cell: 1.0, cell + 1: 1.0}], (cell,)) for cell in range(size)]

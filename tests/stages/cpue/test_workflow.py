@@ -37,8 +37,6 @@ def finished(new_project, fleet):
     project.write("hauls.csv", hauls.to_csv(index=False))
     project.write("survey.csv", SURVEY)
     project.add_stock("s", STOCK)
-    # PyTensor would fail if it used this compiler.
-    project.env = {"PYTENSOR_FLAGS": "cxx=/nonexistent"}
     project.snakemake("results/s/report/report.qmd", *(f"results/s/figures/{s}" for s in SECTIONS))
     return project.results / "s"
 

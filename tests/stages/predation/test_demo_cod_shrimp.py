@@ -1,13 +1,8 @@
-"""The demo stock, and fresh simulations like it, recover the truth."""
+"""Fresh simulations like the demo stock recover the truth."""
 
-import numpy as np
 import pandas as pd
-import pytest
 import yaml
 
-from stockwright.documents.templates import write_section
-from stockwright.plan.stock import Stock
-from stockwright.results import Results
 from stockwright.simulation.cod_shrimp import COD_ASSESSED_T, simulate
 from stockwright.stages.predation.annual import consumption_table, scale_to_assessment
 from stockwright.stages.predation.consumption import daily_consumption
@@ -22,18 +17,14 @@ from stockwright.stages.trawl.survey import read_survey
 DEMO = "demo-cod-shrimp"
 
 
-@pytest.fixture(scope="module")
-def stock_text(repository):
-    return (repository / f"config/stocks/{DEMO}.yaml").read_text("utf-8")
-
-
 def assert_recovers(rows, truth, estimate, lower, upper):
     ratio = rows[estimate] / truth
     assert abs(ratio.mean() - 1) < 3 * ratio.sem()
     assert 0.82 <= truth.between(rows[lower], rows[upper]).mean() < 1
 
 
-def test_fresh_surveys_are_unbiased_and_their_intervals_cover(stock_text, tmp_path):
+def test_fresh_surveys_are_unbiased_and_their_intervals_cover(repository, tmp_path):
+    stock_text = (repository / f"config/stocks/{DEMO}.yaml").read_text("utf-8")
     stock = yaml.safe_load(
         stock_text.replace(f"resources/{DEMO}", str(tmp_path)).replace(".gz", "")
     )
@@ -61,44 +52,3 @@ def test_fresh_surveys_are_unbiased_and_their_intervals_cover(stock_text, tmp_pa
     assert_recovers(rows, eaten, "survey_t_per_day", "survey_lower", "survey_upper")
     scaled = eaten * rows["assessment_biomass_t"] / rows["cod_t"]
     assert_recovers(rows, scaled, "adjusted_t_per_day", "adjusted_lower", "adjusted_upper")
-
-
-@pytest.fixture(scope="module")
-def results(new_project):
-    project = new_project()
-    project.add_bundled_stock(DEMO)
-    steps = ("predation/comparison", "overlap")
-    project.snakemake(*(f"results/{DEMO}/{step}/step.json" for step in steps))
-    return Results.in_folder(project.results / DEMO)
-
-
-@pytest.mark.workflow
-def test_the_demo_finds_its_truth(results, repository):
-    truth = pd.read_csv(repository / f"resources/{DEMO}/truth.csv")
-    for name, years in (("cod", 18), ("shrimp", 4)):
-        index = results.table(f"trawl/{name}/index.csv").merge(truth)
-        assert len(index) == years
-        assert index[f"{name}_t"].between(index["lower"], index["upper"]).mean() >= 0.75
-        assert np.mean(index["biomass_t"] / index[f"{name}_t"]) == pytest.approx(1, abs=0.1)
-    eaten = results.table("predation/consumption.csv").merge(truth)
-    assert eaten["survey_t_per_day"].sum() == pytest.approx(eaten["eaten_t_per_day"].sum(), rel=0.1)
-    removals = results.table("predation/comparison/removals.csv").query("months == 7")
-    share = removals.set_index(["trajectory", "year"])["predator_share"]
-    for trajectory in ("survey", "assessment"):
-        assert share[trajectory, 1987] > 0.7
-        assert share[trajectory, 1994] < 0.1
-    former = results.table("overlap/overlap.csv").set_index("year")["share_on_former"]
-    assert former[1993] > 2 * former[1990]
-
-
-@pytest.mark.workflow
-def test_the_sections_quote_the_results(results, repository, stock_text):
-    stock = Stock.model_validate(yaml.safe_load(stock_text))
-    expected = {
-        "trawl": results.table("trawl/shrimp/index.csv")["biomass_t"].iloc[-1],
-        "predation": results.table("predation/consumption.csv")["t_7_months"].max(),
-        "overlap": results.table("overlap/overlap.csv")["both_km2"].max(),
-    }
-    for section, value in expected.items():
-        written = write_section(section, results, stock, repository / "reports")
-        assert f"{value:,.0f}" in written.parts["results"]
