@@ -94,7 +94,7 @@ def forking():
 
 @pytest.fixture
 def unforked(monkeypatch):
-    """What this test starts in its own process starts as a user's does."""
+    """`forked=False` for a test that calls the package itself."""
     monkeypatch.setenv(SERVER, "")
 
 

@@ -1,6 +1,6 @@
 """Imports everything once, and forks a copy of itself for each command and job of the tests.
 
-The tests start Python a thousand times, and its imports would be most of their work. A copy has
+The tests start Python hundreds of times, and its imports would be most of their work. A copy has
 the command's folder, environment, streams and process group. A test asks for `forked=False` if it
 needs more: limits, a signal to one process, a hash seed of its own, or what happens at import.
 """
@@ -31,7 +31,7 @@ LATE_IMPORTS = (
 
 
 def load():
-    gc.disable()
+    """Not at the top, since many runs of the tests never start a command."""
     import snakemake.cli
 
     import stockwright
@@ -44,11 +44,10 @@ def load():
         if "._released" not in name and not name.endswith("__main__"):
             with suppress(ImportError):
                 import_module(name)
+    # The first use finds Snakemake's plugins, and builds the stock file's validators.
     snakemake.cli.get_argument_parser()
     Stock()
-    gc.set_threshold(50_000, 20, 100)
     gc.freeze()
-    gc.enable()
 
 
 def run(words):
@@ -106,6 +105,7 @@ class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000, 20, 100)
     with Server(sys.argv[1], Command) as server:
         print("listening", flush=True)
         loaded = False
