@@ -24,9 +24,12 @@ rule count_years:
 """
 # None waits for the combination, so on a cluster they run beside it.
 MODELS = """
-catches:
-  official: {files: resources/demo-shrimp/catches.csv, units: {catch: t}}
 production:
+  catch:
+    files: resources/demo-shrimp/catches.csv
+    units: {catch: t}
+    keep: {year: {max: 2011}}
+    finer_rows: sum
   tuning: {iceland: {time: 0.5}}
   fixed_shape: 2
   priors: {r: {median: 0.5, sd: 0.5}, initial_depletion: {median: 0.5, sd: 0.5}}
@@ -123,9 +126,9 @@ def test_results_on_slurm_equal_the_laptops(laptop, shrimp_project, with_slurm):
     assert 5 < submitted < int(re.search(r"^total +(\d+)", done.stdout, re.MULTILINE)[1]) - 1
     assert (cluster.results / "shrimp/report.html").is_file()
     tables = [path.relative_to(laptop.results) for path in laptop.results.rglob("*.csv")]
-    for main in ("combine/total/index", "spatial/grounds/index", "production/series"):
-        assert Path(f"shrimp/{main}.csv") in tables
-    assert Path("shrimp/category3/advice.csv") in tables
+    assert Path("shrimp/combine/total/index.csv") in tables
+    for model in ("production/scenarios", "category3/advice", "spatial/grounds/index"):
+        assert Path(f"shrimp/{model}.csv") in tables
     for table in tables:
         assert (cluster.results / table).read_bytes() == (laptop.results / table).read_bytes(), (
             table
