@@ -74,14 +74,14 @@ def whole_run(scratch: Path) -> None:
 
 
 def edit(scratch: Path) -> None:
-    """From a change of one GLM's terms to the new HTML, three times back and forth."""
+    """From a change of one GLM's terms to the new HTML, seven times back and forth."""
     pythons = {"now": sys.executable}
     if checkout := os.environ.get("RELEASED_CHECKOUT"):
         pythons[RELEASE] = str(Path(checkout, ".venv/bin/python"))
     else:
         print(f"RELEASED_CHECKOUT is not set, so there is no comparison with {RELEASE}.")
     seconds: dict[str, list[float]] = {name: [] for name in pythons}
-    for turn in range(4):
+    for turn in range(8):
         for name, python in pythons.items():
             if not turn:
                 released_demos(scratch / name, ["demo-shrimp"])
