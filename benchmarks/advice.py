@@ -63,7 +63,7 @@ def eqsim(data: Path, project: Path) -> None:
     print(f"  Stockwright {per_run:.2f} s a run; Fp05 {points['fp05']:.3f}")
     if theirs := peer("msy", "eqsim", folder / "at_age.csv"):
         print(f"  msy         {theirs[0]:.2f} s a run; Fp05 {theirs[1]:.3f}")
-        print(f"  ratio {theirs[0] / per_run:.0f} (target 30)")
+        print(f"  ratio {theirs[0] / per_run:.0f}")
 
 
 def forecast(data: Path, project: Path) -> None:
@@ -97,7 +97,7 @@ def forecast(data: Path, project: Path) -> None:
     print(f"  Stockwright {seconds:.3f} s for one scenario alone; catch in 2019 {catch:,.0f} t")
     if theirs := peer("stockassessment", "forecast", data / "saithe2018"):
         print(f"  SAM         {theirs[0]:.2f} s for one scenario; catch in 2019 {theirs[1]:,.0f} t")
-        print(f"  ratio {theirs[0] / seconds:.0f} (target 100)")
+        print(f"  ratio {theirs[0] / seconds:.0f}")
 
 
 def assess(inputs: Path, project: Path) -> Path:

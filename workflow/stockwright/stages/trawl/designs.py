@@ -57,7 +57,8 @@ def doubt_unfished_total(tows: Rows, strata: pd.DataFrame) -> None:
     """Among few strata, one may equal the rest by chance. If no tow is in it, it is their total."""
     years = strata.groupby("year")["area_km2"]
     is_half = np.isclose(2 * strata["area_km2"], years.transform("sum"), rtol=1e-3)
-    unfished = ~strata["stratum"].isin(tows.frame["stratum"]) & (years.transform("size") > 2)
+    towed = tows.frame["stratum"].unique()
+    unfished = ~strata["stratum"].isin(towed) & (years.transform("size") > 2)
     for name in strata.loc[is_half & unfished, "stratum"].unique():
         tows.note(
             "warning",

@@ -170,7 +170,7 @@ def _grid(tows: Rows, table: Rows | None, settings: Trawl) -> pd.DataFrame:
     years = tows.used[["year"]].drop_duplicates().astype(int)
     strata = tows.used[["stratum"]].drop_duplicates() if table is None else _listed_strata(table)
     if settings.core_strata is not None:
-        strata = strata[strata["stratum"].isin(tows.used["stratum"])]
+        strata = strata[strata["stratum"].isin(tows.used["stratum"].unique())]
     if table is not None and "year" in strata:
         years["design"] = design_years(years["year"], table, settings)
         grid = years.merge(strata.rename(columns={"year": "design"}), on="design")
