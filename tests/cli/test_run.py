@@ -13,6 +13,11 @@ from stockwright.plan.failures import _cause
 
 INDEX = "year,index\n2018,10\n2019,8\n2020,{}\n"
 TARGET = "results/good/indices/a/index.csv"
+LOSES_AN_INTERRUPT = """
+import signal, sys
+if "snakemake" in sys.orig_argv:
+    usual = signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual))
+"""
 
 
 def add(project, name, last=5):
@@ -112,8 +117,10 @@ def test_a_terminal_gets_a_bar_in_place_of_the_lines(project):
 
 @pytest.mark.workflow
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
-def test_a_run_that_is_told_to_stop_says_how_far_it_came(project):
+@pytest.mark.parametrize("hook", ["", LOSES_AN_INTERRUPT], ids=["heard", "lost"])
+def test_a_run_that_is_told_to_stop_says_how_far_it_came(project, hook):
     add(project, "good")
+    project.env |= project.hook(hook)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with started(project, forked=False, **pipes) as process:
         assert "good: indices/a" in process.stderr.readline()

@@ -101,9 +101,16 @@ def _follow(command: list[str], log: Path, progress: _Progress) -> int:
             ) as process,
         ):
             running.append(process)
+            begun_since = 0
             for line in process.stderr or ():
                 file.write(line)
                 progress.read(line.rstrip())
+                # Snakemake loses an interrupt that comes while it prints. One round of jobs may
+                # have begun just before, but a second shows that it is going on.
+                if progress.interrupted and line.startswith("Execute "):
+                    begun_since += 1
+                    if begun_since % 2 == 0 and sys.platform != "win32":
+                        process.send_signal(signal.SIGINT)
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
